@@ -1,0 +1,41 @@
+/* Reads inputs of every format as a stream of documents. */
+#ifndef CK_INPUT_H
+#define CK_INPUT_H
+
+#include "lib/corpus.h"
+
+/* Either paths (files, directories, "-") or, when `paths` is NULL, one input in memory. */
+struct source {
+    const char *const *paths;
+    size_t path_count;
+    const void *buffer;
+    size_t buffer_size;
+    /* If not NULL: true for the files, found inside a directory, that are this build's own output
+     * and so no input. */
+    bool (*is_own)(void *context, const char *path);
+    void *own_context;
+};
+
+struct document_sink {
+    /* Once, before any document: the format, never auto, and whether documents have names. */
+    bool (*begin)(void *context, cstkit_format format, bool collection);
+    /* Starts a document. Without names, `name` is the input's path. */
+    bool (*document)(void *context, const char *name);
+    /* More symbols of it, aligned, at 1 << format_shift() bytes each. */
+    bool (*symbols)(void *context, const void *symbols, size_t count);
+    void *context;
+};
+
+/* Follows the job's format and flags. A sink that returns false ends the reading. */
+bool ck_input_read(struct job *job, const struct source *source, const struct document_sink *sink);
+/* A quick lower bound on n, from file sizes where they tell it. Fails for an input that is missing
+ * or too long. */
+bool ck_input_least_length(struct job *job, const struct source *source, uint64_t *length);
+
+/* Writes the text of `source` to the empty file `text`: an int_vector<8>, or for `corpus->integer`
+ * an int_vector<> of width 8 << code_shift(). Fills `corpus`, all but `code_bits` and `digest`.
+ * With `text` NULL, only fills `corpus`. */
+bool ck_text_write(struct job *job, const struct source *source, struct file *text,
+                   struct corpus *corpus);
+
+#endif

@@ -1,0 +1,109 @@
+/* Small helpers that every folder uses. Internal names with linkage start with ck_, so that they
+ * cannot clash with a program that links the static library. */
+#ifndef CK_BASE_H
+#define CK_BASE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#if __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__ || __SIZEOF_POINTER__ != 8
+#error "cstkit needs a 64-bit little-endian machine"
+#endif
+
+/* Passes a failure on. The job holds its cause and frees what was acquired. */
+#define TRY(condition)    \
+    do {                  \
+        if (!(condition)) \
+            return false; \
+    } while (0)
+
+#define INLINE static inline __attribute__((always_inline, unused))
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+#define KIB UINT64_C(1024)
+#define MIB (KIB * KIB)
+
+/* The greatest n. Below it no Huffman code outgrows the 56 bits that sdsl has for one. */
+#define MAX_LENGTH (UINT64_C(1) << 39)
+/* The version of the index trailer, the manifest and our own cache files. */
+#define FORMAT_VERSION 1u
+
+INLINE uint64_t min64(uint64_t a, uint64_t b)
+{
+    return a < b ? a : b;
+}
+
+INLINE uint64_t max64(uint64_t a, uint64_t b)
+{
+    return a > b ? a : b;
+}
+
+INLINE uint64_t div_up(uint64_t value, uint64_t unit)
+{
+    return (value + unit - 1) / unit;
+}
+
+/* The bits needed to write `value`: at least 1. */
+INLINE unsigned bit_width(uint64_t value)
+{
+    return 64 - (unsigned)__builtin_clzll(value | 1);
+}
+
+/* A mask of `count` <= 64 bits. */
+INLINE uint64_t low_bits(uint64_t count)
+{
+    return count >= 64 ? UINT64_MAX : (UINT64_C(1) << count) - 1;
+}
+
+INLINE unsigned count_ones(uint64_t word)
+{
+    return (unsigned)__builtin_popcountll(word);
+}
+
+/* `word` must not be 0. */
+INLINE unsigned lowest_one(uint64_t word)
+{
+    return (unsigned)__builtin_ctzll(word);
+}
+
+INLINE uint64_t load64(const void *from)
+{
+    uint64_t value;
+    memcpy(&value, from, sizeof value);
+    return value;
+}
+
+INLINE void store64(void *to, uint64_t value)
+{
+    memcpy(to, &value, sizeof value);
+}
+
+/* Entry `index` of an array of 1 << `shift` bytes per symbol; `shift` is 0, 1 or 2. */
+INLINE uint32_t symbol_at(const void *symbols, unsigned shift, uint64_t index)
+{
+    if (shift == 0)
+        return ((const uint8_t *)symbols)[index];
+    return shift == 1 ? ((const uint16_t *)symbols)[index] : ((const uint32_t *)symbols)[index];
+}
+
+INLINE void set_symbol(void *symbols, unsigned shift, uint64_t index, uint64_t symbol)
+{
+    if (shift == 0)
+        ((uint8_t *)symbols)[index] = (uint8_t)symbol;
+    else if (shift == 1)
+        ((uint16_t *)symbols)[index] = (uint16_t)symbol;
+    else
+        ((uint32_t *)symbols)[index] = (uint32_t)symbol;
+}
+
+/* A bijective scramble, for hashing and for seeded sampling. */
+INLINE uint64_t mix64(uint64_t value)
+{
+    value = (value ^ (value >> 32)) * UINT64_C(0x9e3779b97f4a7c15);
+    value = (value ^ (value >> 29)) * UINT64_C(0xbf58476d1ce4e5b9);
+    return value ^ (value >> 32);
+}
+
+#endif

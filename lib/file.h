@@ -1,0 +1,46 @@
+/* Files with checked reads and writes at any offset, from any thread. A block of memory can stand
+ * in for one, so that the same code serves the stages and the array calls. The job closes files. */
+#ifndef CK_FILE_H
+#define CK_FILE_H
+
+#include "lib/job.h"
+
+struct file {
+    int descriptor; /* -1 in memory */
+    uint8_t *memory;
+    uint64_t size;         /* when opened, or as last set by ck_file_resize() */
+    const char *path;      /* for messages; a draft has the name that it will get */
+    const char *part_path; /* a draft's name until it is published, else NULL */
+};
+
+/* Appended to a draft's name. */
+#define PART_SUFFIX ".cstkit-part"
+
+/* A regular file, to read. */
+struct file *ck_file_open(struct job *job, const char *path);
+/* `name` is for messages. The memory stays the caller's. */
+struct file *ck_file_in_memory(struct job *job, const void *memory, uint64_t size,
+                               const char *name);
+/* An empty file that becomes `path` when published, and is removed otherwise. It is locked:
+ * a second draft of one path fails with CSTKIT_ERR_BUSY. */
+struct file *ck_draft(struct job *job, const char *path);
+/* Renames a draft into place; it stays open. With `durable`, syncs it and its directory. */
+bool ck_publish(struct job *job, struct file *draft, bool durable);
+/* `size` zero bytes with no name. */
+struct file *ck_scratch(struct job *job, uint64_t size);
+
+/* Sets the size, and reserves the disk space where the file system can. */
+bool ck_file_resize(struct job *job, struct file *file, uint64_t size);
+/* Reading past the end is CSTKIT_ERR_DAMAGED. */
+bool ck_read(struct job *job, const struct file *file, uint64_t offset, void *to, uint64_t size);
+/* The same on all threads, for large reads. */
+bool ck_read_parallel(struct job *job, const struct file *file, uint64_t offset, void *to,
+                      uint64_t size);
+bool ck_write(struct job *job, const struct file *file, uint64_t offset, const void *from,
+              uint64_t size);
+/* Starts writing a range to the disk, so that a later sync has less to wait for. */
+void ck_write_back(const struct file *file, uint64_t offset, uint64_t size);
+/* Whether both paths exist and are one file. */
+bool ck_same_file(const char *first, const char *second);
+
+#endif
