@@ -1,0 +1,70 @@
+# One non-recursive build. Each folder adds its files in a local.am of its own.
+ACLOCAL_AMFLAGS = -I m4
+
+# Includes are written from the top; lib/ is for <cstkit.h>. PACKAGE_VERSION comes with $(DEFS).
+AM_CPPFLAGS = -D_GNU_SOURCE -I$(top_srcdir) -I$(top_srcdir)/lib $(DEPS_CFLAGS)
+AM_CFLAGS = -std=c11 -pthread -fvisibility=hidden $(ARCH_FLAGS) $(WARNING_FLAGS) \
+	-Wstrict-prototypes -Wmissing-prototypes
+AM_CXXFLAGS = -std=c++17 -pthread -fvisibility=hidden -fvisibility-inlines-hidden -DNDEBUG \
+	$(ARCH_FLAGS) $(WARNING_FLAGS)
+
+# The C code and the shim call each other, so programs link libinternal.la, which holds both.
+# Their objects are compiled once, position-independent, for the shared and the static library.
+noinst_LTLIBRARIES = libcore.la libshim.la libinternal.la
+libcore_la_SOURCES =
+libcore_la_LIBTOOLFLAGS = $(PIC_ONLY)
+libshim_la_SOURCES =
+libshim_la_LIBTOOLFLAGS = $(PIC_ONLY)
+libinternal_la_SOURCES =
+libinternal_la_LIBADD = libcore.la libshim.la $(SDSL_LIBS) $(DEPS_LIBS) -lm
+
+lib_LTLIBRARIES = libcstkit.la
+libcstkit_la_SOURCES =
+libcstkit_la_LIBADD = libinternal.la
+libcstkit_la_LDFLAGS = -version-info 0:0:0 -no-undefined -Wl,--version-script=$(srcdir)/cstkit.map
+EXTRA_libcstkit_la_DEPENDENCIES = cstkit.map
+include_HEADERS = lib/cstkit.h
+pkgconfig_DATA = cstkit.pc
+
+# Commands take `_LDADD = libinternal.la`, so that they run in place without a libtool wrapper.
+TEST_LDADD = tests/libsupport.la libinternal.la $(CHECK_LIBS)
+TEST_EXTENSIONS = .sh
+SH_LOG_COMPILER = bash
+AM_TESTS_ENVIRONMENT = export CSTKIT='$(abs_top_builddir)/cstkit' MPIRUN='$(MPIRUN)' \
+	top_srcdir='$(abs_top_srcdir)' top_builddir='$(abs_top_builddir)';
+
+bin_PROGRAMS =
+noinst_PROGRAMS =
+EXTRA_PROGRAMS =
+check_PROGRAMS =
+check_LTLIBRARIES =
+dist_man_MANS =
+TESTS =
+CLEANFILES =
+EXTRA_DIST = LICENSE bootstrap cstkit.map cstkit.symbols tools/install-packages
+
+include lib/local.am
+include lib/sdsl/local.am
+include construct/local.am
+include construct/input/local.am
+include cst/local.am
+include cst/query/local.am
+include tools/local.am
+include tools/mpi/local.am
+include tools/bench/local.am
+include docs/examples/local.am
+include tests/local.am
+include tests/query/local.am
+include tests/input/local.am
+include tests/cli/local.am
+include tests/faults/local.am
+include tests/fuzz/local.am
+
+dist-hook:
+	$(MKDIR_P) '$(distdir)/docs'
+	cp -f $(srcdir)/docs/*.md '$(distdir)/docs'
+
+if !HAVE_CHECK
+check-local:
+	@echo 'The tests need the Check library (Debian: check). Install it and configure again.'; false
+endif
