@@ -8,7 +8,7 @@
 struct file {
     int descriptor; /* -1 in memory */
     uint8_t *memory;
-    uint64_t size;         /* when opened, or as last set by ck_file_resize() */
+    uint64_t size;         /* when opened, or after the last resize or append */
     const char *path;      /* for messages; a draft has the name that it will get */
     const char *part_path; /* a draft's name until it is published, else NULL */
 };
@@ -24,6 +24,9 @@ struct file *ck_file_in_memory(struct job *job, const void *memory, uint64_t siz
 /* An empty file that becomes `path` when published, and is removed otherwise. It is locked:
  * a second draft of one path fails with CSTKIT_ERR_BUSY. */
 struct file *ck_draft(struct job *job, const char *path);
+/* Holds the lock file `path` until it is freed. Fails with CSTKIT_ERR_BUSY, naming `what` the lock
+ * guards and its holder. */
+struct file *ck_lock(struct job *job, const char *path, const char *what);
 /* Renames a draft into place; it stays open. With `durable`, syncs it and its directory. */
 bool ck_publish(struct job *job, struct file *draft, bool durable);
 /* `size` zero bytes with no name. */
@@ -38,8 +41,15 @@ bool ck_read_parallel(struct job *job, const struct file *file, uint64_t offset,
                       uint64_t size);
 bool ck_write(struct job *job, const struct file *file, uint64_t offset, const void *from,
               uint64_t size);
+/* These write at `size`, and advance it. */
+bool ck_append(struct job *job, struct file *file, const void *from, uint64_t size);
+bool ck_append_copy(struct job *job, struct file *to, const struct file *from, uint64_t offset,
+                    uint64_t size);
 /* Starts writing a range to the disk, so that a later sync has less to wait for. */
 void ck_write_back(const struct file *file, uint64_t offset, uint64_t size);
+/* A file that is not there is no error. */
+bool ck_remove(struct job *job, const char *path);
+char *ck_directory_of(struct job *job, const char *path);
 /* Whether both paths exist and are one file. */
 bool ck_same_file(const char *first, const char *second);
 

@@ -33,9 +33,12 @@ struct job {
 
     pthread_t owner; /* the only thread that reports */
     cstkit_event event;
+    bool in_stage;
     double span_start, span_end, last_report;
 };
 
+/* The greatest LCP threshold, and the default: one more value must fit a byte. */
+#define MAX_THRESHOLD 254u
 /* Memory outside the accounts: code, stacks and small allocations. */
 #define BASE_MEMORY (10 * MIB)
 /* What a stage may allocate for each thread's blocks. */
@@ -43,6 +46,8 @@ struct job {
 
 /* Call ck_job_end() even when this fails. `options` may be NULL. */
 bool ck_job_begin(struct job *job, const cstkit_options *options);
+/* The part of ck_job_begin() that reads the options (options.c). */
+bool ck_job_configure(struct job *job, const cstkit_options *options);
 /* Frees everything, copies the message to `error` if that is not NULL, and returns the status. */
 cstkit_status ck_job_end(struct job *job, cstkit_error *error);
 
@@ -86,12 +91,20 @@ uint64_t ck_mark(const struct job *job);
 void ck_release(struct job *job, uint64_t mark);
 uint64_t ck_memory_left(const struct job *job);
 
+/* A size such as "1.5G" for messages, rounded up, in the units of --memory. */
+struct size_text {
+    char text[24];
+};
+struct size_text ck_size_text(uint64_t bytes);
+
 /* ---- Progress (progress.c): each returns false once the job has failed or is cancelled ---- */
 
 /* Reports an event of `job->event.stage`. */
 bool ck_report(struct job *job, cstkit_event_kind kind, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 bool ck_stage_started(struct job *job, const char *stage, const char *method);
+/* `kind` is CSTKIT_EVENT_FINISHED or _REUSED. */
+bool ck_stage_ended(struct job *job, cstkit_event_kind kind, const char *method);
 /* The coming work takes the stage from where the last span ended to the fraction `end`. */
 void ck_span(struct job *job, double end);
 /* Progress within the span; `total` is 0 if unknown. Cheap, and silent on worker threads. */

@@ -20,7 +20,7 @@ struct loop {
     uint64_t items;
     size_t block_size;
     size_t scratch_size;
-    block_fn work;   /* runs on any worker; blocks start in order */
+    block_fn work;   /* if not NULL: runs on any worker; blocks start in order */
     block_fn commit; /* if not NULL: runs after `work` on the same worker, one block after another */
     void *context;
 };

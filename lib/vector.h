@@ -21,6 +21,9 @@ bool ck_vector_open(struct job *job, struct file *file, uint64_t offset, unsigne
 /* Writes a header at the end of `file`, and grows the file by the values, all zero. */
 bool ck_vector_create(struct job *job, struct file *file, uint64_t length, unsigned width,
                       bool store_width, struct vector *vector);
+/* The same, with values that are packed already. */
+bool ck_vector_append(struct job *job, struct file *file, const uint64_t *words, uint64_t length,
+                      unsigned width, bool store_width);
 /* A plain array as a vector. */
 bool ck_vector_in_memory(struct job *job, const void *array, uint64_t length, unsigned width,
                          const char *name, struct vector *vector);

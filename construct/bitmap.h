@@ -1,0 +1,103 @@
+/* Working bitmaps of the construction, with a count per word where ranks are needed. */
+#ifndef CK_BITMAP_H
+#define CK_BITMAP_H
+
+#include "construct/positions.h"
+
+/* All zero, with a spare word at the end. */
+INLINE uint64_t *bitmap_allocate(struct job *job, uint64_t bits)
+{
+    return ck_alloc(job, bits / 64 + 2, sizeof(uint64_t));
+}
+
+INLINE bool bit_at(const uint64_t *bitmap, uint64_t index)
+{
+    return bitmap[index / 64] >> (index % 64) & 1;
+}
+
+INLINE void set_bit(uint64_t *bitmap, uint64_t index)
+{
+    bitmap[index / 64] |= UINT64_C(1) << (index % 64);
+}
+
+/* For words that other threads set too. */
+INLINE void set_shared_bit(uint64_t *bitmap, uint64_t index)
+{
+    __atomic_fetch_or(&bitmap[index / 64], UINT64_C(1) << (index % 64), __ATOMIC_RELAXED);
+}
+
+/* Lists the ones of `words` words, and returns their number. `list` needs 8 spare entries. */
+INLINE size_t list_ones(const uint64_t *bitmap, uint64_t first_word, size_t words, uint64_t *list)
+{
+    size_t count = 0;
+    for (uint64_t at = first_word; at < first_word + words; at++) {
+        uint64_t word = bitmap[at];
+        const size_t end = count + count_ones(word);
+        /* Eight at a time, right or not: a loop over single ones would end unpredictably. */
+        for (; count < end; count += 8) {
+#pragma GCC unroll 8
+            for (unsigned k = 0; k < 8; k++, word &= word - 1)
+                list[count + k] = at * 64 + lowest_one(word | UINT64_C(1) << 63);
+        }
+        count = end;
+    }
+    return count;
+}
+
+/* The ones before each block of `block` words, and then their total. */
+INLINE uint64_t *ones_before_blocks(struct job *job, const uint64_t *bitmap, uint64_t words,
+                                    uint64_t block)
+{
+    uint64_t *before = ck_alloc(job, div_up(words, block) + 1, sizeof *before);
+    for (uint64_t first = 0, ones = 0; before && first < words; first += block) {
+        for (uint64_t word = first; word < min64(words, first + block); word++)
+            ones += count_ones(bitmap[word]);
+        before[first / block + 1] = ones;
+    }
+    return before;
+}
+
+/* The ones before each word. */
+struct ranked {
+    const uint64_t *bitmap;
+    struct positions before;
+    uint64_t ones;
+};
+
+INLINE bool rank_bitmap(struct job *job, const uint64_t *bitmap, uint64_t bits,
+                        struct ranked *ranked)
+{
+    struct positions before;
+    TRY(positions_allocate(job, bits / 64 + 1, bits, &before));
+    uint64_t ones = 0;
+    for (uint64_t word = 0; word <= bits / 64; word++) {
+        set_position(before, word, ones);
+        ones += count_ones(bitmap[word]);
+    }
+    *ranked = (struct ranked){bitmap, before, ones};
+    return true;
+}
+
+/* The ones before `index`. */
+INLINE uint64_t rank_at(const struct ranked *ranked, uint64_t index)
+{
+    return position_at(ranked->before, index / 64) +
+           count_ones(ranked->bitmap[index / 64] & ((UINT64_C(1) << (index % 64)) - 1));
+}
+
+INLINE void prefetch_rank(const struct ranked *ranked, uint64_t index)
+{
+    __builtin_prefetch(&ranked->bitmap[index / 64]);
+    __builtin_prefetch(position_address(ranked->before, index / 64));
+}
+
+/* Replaces each index by its rank. */
+INLINE void rank_all(const struct ranked *ranked, uint64_t *indexes, size_t count)
+{
+    for (size_t k = 0; k < count; k++) {
+        prefetch_rank(ranked, indexes[min64(k + 24, count - 1)]);
+        indexes[k] = rank_at(ranked, indexes[k]);
+    }
+}
+
+#endif

@@ -1,0 +1,105 @@
+#include "construct/key_sort.h"
+
+#include "lib/parallel.h"
+
+#define INSERTION_LIMIT 12u
+#define MAX_PIECES 256u
+
+static void insertion_sort(struct pair *pairs, size_t count)
+{
+    for (size_t k = 1; k < count; k++) {
+        const struct pair moved = pairs[k];
+        size_t at = k;
+        for (; at > 0 && pairs[at - 1].key > moved.key; at--)
+            pairs[at] = pairs[at - 1];
+        pairs[at] = moved;
+    }
+}
+
+/* Every pair is swapped, so that no branch depends on the keys. */
+static size_t partition(struct pair *pairs, size_t count, uint64_t greatest)
+{
+    size_t low = 0;
+    for (size_t k = 0; k < count; k++) {
+        const struct pair pair = pairs[k];
+        const bool is_low = pair.key <= greatest;
+        pairs[k] = pairs[low];
+        pairs[low] = pair;
+        low += is_low;
+    }
+    return low;
+}
+
+/* The median of three keys from scattered places, so that no orderly input is a bad one. */
+static uint64_t pick_pivot(const struct pair *pairs, size_t count)
+{
+    const uint64_t dice = mix64(count ^ pairs[0].value);
+    const size_t third = count / 3;
+    const uint64_t a = pairs[(dice & 0xffff) * third >> 16].key;
+    const uint64_t b = pairs[third + ((dice >> 16 & 0xffff) * third >> 16)].key;
+    const uint64_t c = pairs[2 * third + ((dice >> 32 & 0xffff) * third >> 16)].key;
+    return max64(min64(a, b), min64(max64(a, b), c));
+}
+
+/* No key is below `least`. A pivot equal to it takes all its copies out in one pass. */
+static void quick_sort(struct pair *pairs, size_t count, uint64_t least)
+{
+    while (count > INSERTION_LIMIT) {
+        const uint64_t pivot = pick_pivot(pairs, count);
+        const size_t low = partition(pairs, count, pivot == least ? pivot : pivot - 1);
+        if (pivot != least && 2 * low > count) {
+            quick_sort(pairs + low, count - low, pivot);
+            count = low;
+            continue;
+        }
+        if (pivot != least)
+            quick_sort(pairs, low, least);
+        pairs += low;
+        count -= low;
+        least = pivot;
+    }
+    insertion_sort(pairs, count);
+}
+
+void ck_sort_pairs(struct pair *pairs, size_t count)
+{
+    quick_sort(pairs, count, 0);
+}
+
+struct piece {
+    struct pair *pairs;
+    size_t count;
+};
+
+/* Piece k splits into itself and piece k + `piece_count`. */
+struct pieces {
+    size_t piece_count;
+    struct piece pieces[MAX_PIECES];
+};
+
+static bool split_piece(void *context, const struct block *block)
+{
+    struct pieces *all = context;
+    struct piece *piece = &all->pieces[block->index];
+    const size_t low =
+        piece->count ? partition(piece->pairs, piece->count, pick_pivot(piece->pairs, piece->count)) : 0;
+    all->pieces[block->index + all->piece_count] = (struct piece){piece->pairs + low, piece->count - low};
+    piece->count = low;
+    return true;
+}
+
+static bool sort_piece(void *context, const struct block *block)
+{
+    const struct piece *piece = &((struct pieces *)context)->pieces[block->index];
+    ck_sort_pairs(piece->pairs, piece->count);
+    return true;
+}
+
+bool ck_sort_pairs_parallel(struct job *job, struct pair *pairs, size_t count)
+{
+    struct pieces all = {1, {{pairs, count}}};
+    for (; all.piece_count < MAX_PIECES && count / all.piece_count > block_rows(job, 65536);
+         all.piece_count *= 2)
+        TRY(ck_parallel(job, (struct loop){all.piece_count, 1, 0, split_piece, NULL, &all}));
+    return ck_parallel(job, (struct loop){all.piece_count, 1, 0, sort_piece, NULL, &all});
+}

@@ -1,0 +1,176 @@
+/* Lays out the buckets, seeds them with the sorted LMS suffixes, and runs the two passes. */
+#include "construct/sais/level.h"
+#include "construct/text.h"
+
+#define SEED_ROWS 8192u
+
+struct buckets {
+    const struct level *level;
+    uint64_t lms_count;
+    struct array cursors;
+    struct array counts; /* the same array when memory is short: then they are counted each time */
+};
+
+static bool count_byte_block(void *context, const struct block *block)
+{
+    const struct buckets *buckets = context;
+    memset(block->scratch, 0, 256 * sizeof(uint64_t));
+    ck_count_bytes(buckets->level->text.bytes + block->first, block->count, block->scratch);
+    return true;
+}
+
+static bool add_byte_counts(void *context, const struct block *block)
+{
+    const struct buckets *buckets = context;
+    const uint64_t *counts = block->scratch;
+    for (uint64_t symbol = 0; symbol < buckets->level->sigma; symbol++)
+        put(buckets->counts, symbol, get(buckets->counts, symbol) + counts[symbol]);
+    return true;
+}
+
+INLINE void count_range(struct array text, uint64_t first, uint64_t end, struct array counts)
+{
+    for (uint64_t at = first; at < end; at++) {
+        __builtin_prefetch(address(counts, get(text, min64(at + AHEAD, end - 1))), 1);
+        put(counts, get(text, at), get(counts, get(text, at)) + 1);
+    }
+}
+
+/* Each half of the text is counted into one of the two arrays. */
+static bool count_half(void *context, const struct block *block)
+{
+    const struct buckets *buckets = context;
+    const struct array text = buckets->level->text;
+    const struct array counts = block->index ? buckets->cursors : buckets->counts;
+    memset(counts.bytes, 0, buckets->level->sigma << counts.shift);
+    for (uint64_t done = 0; done < block->count; done += 16 * MIB) {
+        const uint64_t first = block->first + done;
+        const uint64_t end = first + min64(16 * MIB, block->count - done);
+        TRY(ck_progress(buckets->level->job, 0, 1));
+        if (text.shift == 2 && counts.shift == 2)
+            count_range((struct array){text.bytes, 2}, first, end, (struct array){counts.bytes, 2});
+        else
+            count_range(text, first, end, counts);
+    }
+    return true;
+}
+
+static bool count_symbols(struct buckets *buckets)
+{
+    const struct level *level = buckets->level;
+    const uint64_t length = level->length;
+    if (level->text.shift == 0) {
+        memset(buckets->counts.bytes, 0, level->sigma << buckets->counts.shift);
+        return ck_parallel(level->job, (struct loop){length, MIB, 256 * sizeof(uint64_t),
+                                                     count_byte_block, add_byte_counts, buckets});
+    }
+    const bool halves =
+        buckets->counts.bytes != buckets->cursors.bytes && length > block_rows(level->job, 1 << 18);
+    TRY(ck_parallel(level->job, (struct loop){length, halves ? div_up(length, 2) : length, 0,
+                                              count_half, NULL, buckets}));
+    for (uint64_t symbol = 0; halves && symbol < level->sigma; symbol++)
+        put(buckets->counts, symbol, get(buckets->counts, symbol) + get(buckets->cursors, symbol));
+    return true;
+}
+
+static bool set_cursors(struct buckets *buckets, bool at_ends)
+{
+    const struct array cursors = buckets->cursors;
+    const struct array counts = buckets->counts;
+    TRY(counts.bytes != cursors.bytes || count_symbols(buckets));
+    for (uint64_t symbol = 0, row = 0, sigma = buckets->level->sigma; symbol < sigma; symbol++) {
+        const uint64_t count = get(counts, symbol);
+        put(cursors, symbol, at_ends ? row + count : row);
+        row += count;
+    }
+    return true;
+}
+
+static bool clear_block(void *context, const struct block *block)
+{
+    const struct buckets *buckets = context;
+    const struct array sa = buckets->level->sa;
+    memset(address(sa, buckets->lms_count + block->first), 0, block->count << sa.shift);
+    return true;
+}
+
+struct seeds {
+    uint64_t positions[SEED_ROWS];
+    uint64_t symbols[SEED_ROWS];
+};
+
+/* Takes a block of LMS suffixes out of the SA, from the back, with their first symbols. */
+static bool lift_seeds(void *context, const struct block *block)
+{
+    const struct buckets *buckets = context;
+    const struct array sa = buckets->level->sa;
+    const struct array text = buckets->level->text;
+    struct seeds *seeds = block->scratch;
+    const size_t count = block->count;
+    const uint64_t end = buckets->lms_count - block->first;
+    for (size_t k = 0; k < count; k++)
+        seeds->positions[k] = get(sa, end - 1 - k);
+    memset(address(sa, end - count), 0, count << sa.shift);
+    const uint64_t first_symbol = get(text, seeds->positions[0]);
+    if (first_symbol == get(text, seeds->positions[count - 1])) {
+        for (size_t k = 0; k < count; k++)
+            seeds->symbols[k] = first_symbol;
+        return true;
+    }
+    for (size_t k = 0; k < count; k++) {
+        __builtin_prefetch(address(text, seeds->positions[min64(k + AHEAD, count - 1)]));
+        seeds->symbols[k] = get(text, seeds->positions[k]);
+    }
+    return true;
+}
+
+/* A suffix only moves towards the back, so never into a block that is yet to be lifted. */
+static bool plant_seeds(void *context, const struct block *block)
+{
+    const struct buckets *buckets = context;
+    const struct array sa = buckets->level->sa;
+    const struct array cursors = buckets->cursors;
+    const struct seeds *seeds = block->scratch;
+    for (size_t k = 0, count = block->count; k < count; k++) {
+        const uint64_t row = get(cursors, seeds->symbols[k]) - 1;
+        put(cursors, seeds->symbols[k], row);
+        put(sa, row, seeds->positions[k]);
+    }
+    return true;
+}
+
+static bool allocate_buckets(struct buckets *buckets)
+{
+    const struct level *level = buckets->level;
+    const unsigned shift = level->sa.shift;
+    const uint64_t size = level->sigma << shift;
+    uint8_t *memory = level->spare.bytes;
+    bool both = 2 * size <= level->spare.size;
+    if (!both && (size <= MIB || size > level->spare.size)) {
+        both = size <= max64(MIB, level->length / 16);
+        TRY(memory = ck_alloc(level->job, size, both ? 2 : 1));
+    }
+    buckets->cursors = (struct array){memory, shift};
+    buckets->counts = (struct array){both ? memory + size : memory, shift};
+    return !both || count_symbols(buckets);
+}
+
+bool ck_induce(const struct level *level, uint64_t lms_count)
+{
+    struct job *job = level->job;
+    struct buckets buckets = {.level = level, .lms_count = lms_count};
+    TRY(allocate_buckets(&buckets) && set_cursors(&buckets, true));
+    TRY(ck_parallel(job, (struct loop){level->length - lms_count, MIB, 0, clear_block, NULL, &buckets}));
+    TRY(ck_parallel(job, (struct loop){lms_count, block_rows(job, SEED_ROWS), sizeof(struct seeds),
+                                       lift_seeds, plant_seeds, &buckets}));
+
+    struct array l_ends = {NULL, level->sa.shift};
+    ck_span(job, level->progress[2]);
+    TRY(set_cursors(&buckets, false) && ck_induce_pass(level, false, buckets.cursors, l_ends));
+    if (!entry_flag(level)) {
+        TRY(l_ends.bytes = ck_alloc(job, level->sigma, (size_t)1 << l_ends.shift));
+        memcpy(l_ends.bytes, buckets.cursors.bytes, level->sigma << l_ends.shift);
+    }
+    ck_span(job, level->progress[3]);
+    return set_cursors(&buckets, true) && ck_induce_pass(level, true, buckets.cursors, l_ends);
+}

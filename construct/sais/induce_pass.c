@@ -1,0 +1,271 @@
+/* One induction pass on several threads. Fetching the symbol before a suffix is the cache miss that
+ * costs most, and any thread may do it for a block of rows ahead of time. Moving the predecessors to
+ * their buckets must go in order, so the threads take turns at that. A row that is filled after
+ * its block may have been fetched is marked "late", and is fetched when its turn comes.
+ *
+ * Rows are counted in steps: from the front in the L pass, from the back in the S pass. */
+#include "construct/sais/level.h"
+
+#define BLOCK_STEPS 8192u
+#define NO_STEP UINT64_MAX
+/* With more, threads would only wait for their turn. */
+#define MAX_THREADS 8u
+
+/* The predecessors that a block induces. */
+struct batch {
+    size_t count;
+    uint32_t steps[BLOCK_STEPS + 1]; /* within the block */
+    uint64_t entries[BLOCK_STEPS + AHEAD + 1];
+    uint64_t symbols[BLOCK_STEPS + AHEAD];
+};
+
+/* Late steps of one block, with a summary bit per word. */
+struct late {
+    uint64_t summary[BLOCK_STEPS / 64 / 64];
+    uint64_t words[BLOCK_STEPS / 64];
+};
+
+struct pass {
+    const struct level *level;
+    struct array cursors, l_ends;
+    uint64_t flag;
+    unsigned block_shift;
+    unsigned threads;
+    struct late late[MAX_THREADS]; /* by block number modulo MAX_THREADS */
+};
+
+/* What the compiler is to treat as constant. */
+struct shape {
+    bool s_pass;
+    unsigned text_shift, entry_shift;
+    bool flagged;
+};
+
+/* Other threads write the SA meanwhile, so whole entries must be read and written at once. */
+INLINE uint64_t load_entry(struct array sa, uint64_t row)
+{
+    return sa.shift == 3 ? __atomic_load_n((uint64_t *)(void *)sa.bytes + row, __ATOMIC_RELAXED)
+                         : __atomic_load_n((uint32_t *)(void *)sa.bytes + row, __ATOMIC_RELAXED);
+}
+
+INLINE void store_entry(struct array sa, uint64_t row, uint64_t entry)
+{
+    if (sa.shift == 3)
+        __atomic_store_n((uint64_t *)(void *)sa.bytes + row, entry, __ATOMIC_RELAXED);
+    else
+        __atomic_store_n((uint32_t *)(void *)sa.bytes + row, (uint32_t)entry, __ATOMIC_RELAXED);
+}
+
+/* The arrays of a pass, with constant widths. */
+struct view {
+    struct shape shape;
+    struct array text, sa, cursors;
+    uint64_t last_row, flag;
+};
+
+INLINE struct view view_of(const struct pass *pass, struct shape shape)
+{
+    return (struct view){
+        shape,
+        {pass->level->text.bytes, shape.text_shift},
+        {pass->level->sa.bytes, shape.entry_shift},
+        {pass->cursors.bytes, shape.entry_shift},
+        pass->level->length - 1,
+        shape.flagged ? UINT64_C(1) << ((8u << shape.entry_shift) - 1) : 0,
+    };
+}
+
+/* Maps steps to rows, and back. */
+INLINE uint64_t mirror(const struct view *view, uint64_t step)
+{
+    return view->shape.s_pass ? view->last_row - step : step;
+}
+
+/* Whether an entry may induce in this pass. With flags, it then does. */
+INLINE bool is_candidate(const struct view *view, uint64_t entry)
+{
+    if (!view->shape.flagged)
+        return entry != 0;
+    return view->shape.s_pass ? entry >= view->flag : entry - 1 < view->flag - 1;
+}
+
+/* Turns a candidate into the entry of its predecessor. Returns false if it does not induce. */
+INLINE bool fetch(const struct pass *pass, const struct view *view, uint64_t row, uint64_t *entry,
+                  uint64_t *symbol)
+{
+    const uint64_t position = (*entry & ~view->flag) - 1;
+    *symbol = get(view->text, position);
+    if (!view->shape.flagged) {
+        const uint64_t next = get(view->text, position + 1);
+        *entry = position;
+        if (!view->shape.s_pass)
+            return *symbol >= next;
+        return *symbol < next || (*symbol == next && row >= get(pass->l_ends, next));
+    }
+    if (view->shape.s_pass)
+        store_entry(view->sa, row, position + 1);
+    const uint64_t before = get(view->text, position - (position > 0));
+    const bool before_is_s = view->shape.s_pass ? (before <= *symbol) & (position > 0) : before < *symbol;
+    *entry = position | (before_is_s ? view->flag : 0);
+    return true;
+}
+
+INLINE void fetch_block(const struct pass *pass, const struct block *block, struct shape shape)
+{
+    const struct view view = view_of(pass, shape);
+    struct batch *batch = block->scratch;
+    const uint64_t first = block->first;
+    size_t count = 0;
+    for (uint32_t step = 0, steps = (uint32_t)block->count; step < steps; step++) {
+        const uint64_t entry = load_entry(view.sa, mirror(&view, first + step));
+        batch->steps[count] = step;
+        batch->entries[count] = entry;
+        count += is_candidate(&view, entry);
+    }
+    for (size_t k = 0; k < AHEAD && k < count; k++)
+        __builtin_prefetch(address(view.text, (batch->entries[k] & ~view.flag) - 1));
+    size_t kept = 0;
+    for (size_t k = 0; k < count; k++) {
+        if (k + AHEAD < count)
+            __builtin_prefetch(address(view.text, (batch->entries[k + AHEAD] & ~view.flag) - 1));
+        const uint32_t step = batch->steps[k];
+        uint64_t entry = batch->entries[k];
+        const bool induces = fetch(pass, &view, mirror(&view, first + step), &entry, &batch->symbols[kept]);
+        batch->entries[kept] = entry;
+        if (!shape.flagged)
+            batch->steps[kept] = step;
+        kept += induces;
+    }
+    batch->count = kept;
+}
+
+INLINE uint64_t first_late(const struct late *late)
+{
+    for (size_t k = 0; k < COUNT_OF(late->summary); k++) {
+        if (late->summary[k]) {
+            const uint64_t word = k * 64 + lowest_one(late->summary[k]);
+            return word * 64 + lowest_one(late->words[word]);
+        }
+    }
+    return NO_STEP;
+}
+
+INLINE void clear_first_late(struct late *late, uint64_t step)
+{
+    late->words[step / 64] &= late->words[step / 64] - 1;
+    late->summary[step / 4096] &= ~((uint64_t)!late->words[step / 64] << (step / 64 % 64));
+}
+
+/* Moves an entry to its bucket. Returns true if that made a step late. */
+INLINE bool place(struct pass *pass, const struct view *view, uint64_t fetched_end, uint64_t entry,
+                  uint64_t symbol)
+{
+    const uint64_t row = get(view->cursors, symbol) - view->shape.s_pass;
+    put(view->cursors, symbol, row + !view->shape.s_pass);
+    store_entry(view->sa, row, entry);
+    const uint64_t step = mirror(view, row);
+    if (__builtin_expect(step >= fetched_end, 1) || !is_candidate(view, entry))
+        return false;
+    struct late *late = &pass->late[(step >> pass->block_shift) % MAX_THREADS];
+    const uint64_t within = step & low_bits(pass->block_shift);
+    set_bit(late->words, within);
+    set_bit(late->summary, within / 64);
+    return true;
+}
+
+INLINE void place_block(struct pass *pass, const struct block *block, struct shape shape)
+{
+    const struct view view = view_of(pass, shape);
+    struct batch *batch = block->scratch;
+    struct late *late = &pass->late[block->index % MAX_THREADS];
+    /* Each thread holds one block, so none beyond this has been fetched. */
+    const uint64_t fetched_end = (block->index + pass->threads) << pass->block_shift;
+    const size_t count = batch->count;
+    batch->steps[count] = UINT32_MAX;
+    uint64_t next_late = first_late(late);
+    for (size_t k = 0;; k++) {
+        while (__builtin_expect(next_late <= batch->steps[k], 0)) {
+            clear_first_late(late, next_late);
+            const uint64_t row = mirror(&view, block->first + next_late);
+            uint64_t entry = load_entry(view.sa, row);
+            uint64_t symbol;
+            /* The fetching thread may have seen it after all. */
+            if (next_late < batch->steps[k] && fetch(pass, &view, row, &entry, &symbol))
+                place(pass, &view, fetched_end, entry, symbol);
+            next_late = first_late(late);
+        }
+        if (k == count)
+            return;
+        if (shape.text_shift > 0) {
+            /* Past the end of the batch lie symbols of earlier ones, which are as valid. */
+            __builtin_prefetch(address(view.cursors, batch->symbols[k + AHEAD]), 1);
+            __builtin_prefetch(address(view.sa, get(view.cursors, batch->symbols[k + AHEAD / 2])), 1);
+        }
+        if (place(pass, &view, fetched_end, batch->entries[k], batch->symbols[k]))
+            next_late = first_late(late);
+    }
+}
+
+INLINE void run_shaped(struct pass *pass, const struct block *block, bool placing, struct shape shape)
+{
+    if (placing)
+        place_block(pass, block, shape);
+    else
+        fetch_block(pass, block, shape);
+}
+
+/* The usual shapes get code of their own. */
+INLINE bool run(struct pass *pass, const struct block *block, bool s_pass, bool placing)
+{
+    const struct shape shape = {s_pass, pass->level->text.shift, pass->level->sa.shift, pass->flag};
+    if (shape.flagged && shape.entry_shift == 2 && shape.text_shift == 0)
+        run_shaped(pass, block, placing, (struct shape){s_pass, 0, 2, true});
+    else if (shape.flagged && shape.entry_shift == 2 && shape.text_shift == 2)
+        run_shaped(pass, block, placing, (struct shape){s_pass, 2, 2, true});
+    else
+        run_shaped(pass, block, placing, shape);
+    return true;
+}
+
+static bool fetch_l(void *pass, const struct block *block)
+{
+    return run(pass, block, false, false);
+}
+
+static bool place_l(void *pass, const struct block *block)
+{
+    return run(pass, block, false, true);
+}
+
+static bool fetch_s(void *pass, const struct block *block)
+{
+    return run(pass, block, true, false);
+}
+
+static bool place_s(void *pass, const struct block *block)
+{
+    return run(pass, block, true, true);
+}
+
+bool ck_induce_pass(const struct level *level, bool s_pass, struct array cursors,
+                    struct array l_ends)
+{
+    struct job *job = level->job;
+    /* In a short text, large blocks would make most rows late. */
+    const uint64_t steps = min64(block_rows(job, BLOCK_STEPS), max64(64, level->length / 256));
+    const unsigned all_threads = job->threads;
+    struct pass pass = {
+        .level = level,
+        .cursors = cursors,
+        .l_ends = l_ends,
+        .flag = entry_flag(level),
+        .block_shift = bit_width(steps) - 1,
+        .threads = steps < block_rows(job, 1024) ? 1 : (unsigned)min64(all_threads, MAX_THREADS),
+    };
+    job->threads = pass.threads;
+    const bool done = ck_parallel(job, (struct loop){level->length, (size_t)1 << pass.block_shift,
+                                                     sizeof(struct batch), s_pass ? fetch_s : fetch_l,
+                                                     s_pass ? place_s : place_l, &pass});
+    job->threads = all_threads;
+    return done;
+}

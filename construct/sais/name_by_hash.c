@@ -1,0 +1,252 @@
+/* Names the LMS substrings of a byte text in one scan. In real texts few of them differ, so each
+ * slice of the text collects its distinct ones in a hash table, and only those are sorted. */
+#include "construct/key_sort.h"
+#include "construct/sais/level.h"
+#include "construct/text.h"
+
+#include <stdlib.h>
+
+/* More slices would mostly collect the same substrings again. */
+#define MAX_SLICES 4u
+#define BATCH_WORDS 8u
+#define FIRST_SLOTS 16u
+
+struct slot {
+    uint64_t key;   /* the substring itself up to 8 bytes, else its hash */
+    uint32_t entry; /* + 1; 0 for a free slot */
+    uint32_t is_long;
+};
+
+struct entry {
+    uint64_t key; /* later its name */
+    uint64_t position;
+    uint64_t length;
+};
+
+/* Tables are at most half full. */
+#define BYTES_PER_SLOT (sizeof(struct slot) + sizeof(struct entry) / 2)
+
+struct dictionary {
+    struct slot *slots;
+    uint64_t slot_count;
+    struct entry *entries;
+    uint64_t entry_count;
+};
+
+struct naming {
+    const struct level *level;
+    const uint64_t *lms;
+    const uint64_t *starts; /* in the reduced text, per slice */
+    struct array names;
+    uint64_t most_slots;
+    struct entry *entries; /* most_slots / 2 per slice */
+    struct slot *slots;
+    uint64_t entry_counts[MAX_SLICES];
+    _Atomic bool overflowed;
+};
+
+/* Eight bytes from `depth` on, first byte highest, and 0xff past the end: a substring sorts after
+ * those that it is a prefix of, as its last symbol is S where theirs is L. None ends in 0xff. */
+INLINE uint64_t padded_key(const uint8_t *text, uint64_t position, uint64_t length, uint64_t depth)
+{
+    const uint64_t left = min64(length - depth, 8);
+    return __builtin_bswap64(load64(text + position + depth)) | UINT64_MAX >> 1 >> (8 * left - 1);
+}
+
+INLINE uint64_t key_of(const uint8_t *text, uint64_t position, uint64_t length)
+{
+    uint64_t key = padded_key(text, position, length, 0);
+    for (uint64_t depth = 8; depth < length; depth += 8)
+        key = mix64(key) ^ padded_key(text, position, length, depth);
+    return key;
+}
+
+INLINE uint64_t home_of(const struct dictionary *dictionary, uint64_t key)
+{
+    return (key ^ key >> 32) * UINT64_C(0x9e3779b97f4a7c15) >> 32 & (dictionary->slot_count - 1);
+}
+
+static void rebuild(struct dictionary *dictionary, uint64_t slot_count)
+{
+    dictionary->slot_count = slot_count;
+    memset(dictionary->slots, 0, slot_count * sizeof(struct slot));
+    const struct entry *entries = dictionary->entries;
+    for (uint64_t k = 0; k < dictionary->entry_count; k++) {
+        const uint64_t later = min64(k + 16, dictionary->entry_count - 1);
+        __builtin_prefetch(&dictionary->slots[home_of(dictionary, entries[later].key)]);
+        uint64_t at = home_of(dictionary, entries[k].key);
+        while (dictionary->slots[at].entry)
+            at = (at + 1) & (slot_count - 1);
+        dictionary->slots[at] = (struct slot){entries[k].key, (uint32_t)k + 1, entries[k].length > 8};
+    }
+}
+
+/* The number of the substring's entry. The table has a free slot. */
+INLINE uint64_t look_up(struct dictionary *dictionary, const uint8_t *text, struct entry wanted)
+{
+    const bool is_long = wanted.length > 8;
+    for (uint64_t at = home_of(dictionary, wanted.key);; at = (at + 1) & (dictionary->slot_count - 1)) {
+        struct slot *slot = &dictionary->slots[at];
+        if (!slot->entry) {
+            dictionary->entries[dictionary->entry_count++] = wanted;
+            *slot = (struct slot){wanted.key, (uint32_t)dictionary->entry_count, is_long};
+            return slot->entry - 1;
+        }
+        if (slot->key != wanted.key || slot->is_long != is_long)
+            continue;
+        const struct entry *found = &dictionary->entries[slot->entry - 1];
+        if (!is_long || (found->length == wanted.length &&
+                         common_bytes(text + found->position, text + wanted.position,
+                                      wanted.length) >= wanted.length))
+            return slot->entry - 1;
+    }
+}
+
+/* Writes the entry numbers of the substrings between `count` + 1 positions. */
+static bool name_batch(struct naming *naming, struct dictionary *dictionary,
+                       const uint64_t *positions, size_t count, struct array names)
+{
+    const uint8_t *text = naming->level->text.bytes;
+    while (2 * (dictionary->entry_count + count) > dictionary->slot_count) {
+        TRY(dictionary->slot_count < naming->most_slots);
+        rebuild(dictionary, 2 * dictionary->slot_count);
+    }
+    struct dictionary local = *dictionary;
+    uint64_t keys[BATCH_WORDS * 64];
+    for (size_t k = 0; k < count; k++) {
+        keys[k] = key_of(text, positions[k], positions[k + 1] - positions[k] + 1);
+        __builtin_prefetch(&local.slots[home_of(&local, keys[k])]);
+    }
+    for (size_t k = 0; k < count; k++) {
+        const struct entry wanted = {keys[k], positions[k], positions[k + 1] - positions[k] + 1};
+        put(names, k, look_up(&local, text, wanted));
+    }
+    *dictionary = local;
+    return true;
+}
+
+static bool collect_slice(void *context, const struct block *block)
+{
+    struct naming *naming = context;
+    struct dictionary dictionary = {
+        .slots = naming->slots + block->index * naming->most_slots,
+        .entries = naming->entries + block->index * naming->most_slots / 2,
+    };
+    rebuild(&dictionary, FIRST_SLOTS);
+    const uint64_t words = div_up(naming->level->length, 64);
+    const uint64_t end = naming->starts[block->index + 1];
+    uint64_t positions[BATCH_WORDS * 64 + 16];
+    size_t have = 0;
+    /* A slice's last substring ends in a later slice; the sentinel's ends at itself. */
+    for (uint64_t word = block->first, at = naming->starts[block->index];
+         at < end && !naming->overflowed; word += BATCH_WORDS) {
+        have += list_ones(naming->lms, word, min64(BATCH_WORDS, words - word), positions + have);
+        if (word + BATCH_WORDS >= words)
+            positions[have++] = naming->level->length - 1;
+        if (have == 0)
+            continue;
+        const size_t count = min64(have - 1, end - at);
+        if (!name_batch(naming, &dictionary, positions, count, from(naming->names, at)))
+            naming->overflowed = true;
+        at += count;
+        positions[0] = positions[have - 1];
+        have = 1;
+        if ((word - block->first) % 65536 == 0)
+            TRY(ck_progress(naming->level->job, word - block->first, block->count));
+    }
+    naming->entry_counts[block->index] = dictionary.entry_count;
+    return true;
+}
+
+/* For substrings whose first 8 padded bytes agree. */
+static int compare_rests(const void *left, const void *right, void *context)
+{
+    const struct naming *naming = context;
+    const uint8_t *text = naming->level->text.bytes;
+    const struct entry *one = &naming->entries[((const struct pair *)left)->value];
+    const struct entry *other = &naming->entries[((const struct pair *)right)->value];
+    for (uint64_t depth = 8; depth < one->length && depth < other->length; depth += 8) {
+        const uint64_t first = padded_key(text, one->position, one->length, depth);
+        const uint64_t second = padded_key(text, other->position, other->length, depth);
+        if (first != second)
+            return first < second ? -1 : 1;
+    }
+    return (one->length < other->length) - (one->length > other->length);
+}
+
+/* Sorts the entries of all slices, in the space of their tables, and gives each its name. */
+static bool name_entries(struct naming *naming, unsigned slices, struct pair *pairs, uint64_t *sigma)
+{
+    uint64_t count = 0;
+    for (unsigned slice = 0; slice < slices; slice++) {
+        for (uint64_t k = 0; k < naming->entry_counts[slice]; k++) {
+            const uint64_t number = slice * naming->most_slots / 2 + k;
+            const struct entry *entry = &naming->entries[number];
+            pairs[count++] = (struct pair){
+                padded_key(naming->level->text.bytes, entry->position, entry->length, 0), number};
+        }
+    }
+    TRY(ck_sort_pairs_parallel(naming->level->job, pairs, count));
+    *sigma = 0;
+    for (uint64_t first = 0, end; first < count; first = end) {
+        end = end_of_equal_keys(pairs, first, count);
+        __builtin_prefetch(&naming->entries[pairs[min64(end + 16, count - 1)].value]);
+        /* A key that ends in padding is the whole substring, unless the 0xff is real. */
+        bool all_short = true;
+        for (uint64_t k = first; k < end; k++)
+            all_short &= naming->entries[pairs[k].value].length <= 8;
+        if (!all_short && end - first > 1)
+            qsort_r(pairs + first, end - first, sizeof *pairs, compare_rests, naming);
+        for (uint64_t k = first; k < end; k++) {
+            *sigma += k == first || (!all_short && compare_rests(&pairs[k - 1], &pairs[k], naming));
+            naming->entries[pairs[k].value].key = *sigma - 1;
+        }
+    }
+    return true;
+}
+
+static bool rename_slice(void *context, const struct block *block)
+{
+    const struct naming *naming = context;
+    const uint64_t slice = block->index;
+    /* A dense copy of the names stays in the cache better than the entries. */
+    uint32_t *names = (uint32_t *)(naming->slots + slice * naming->most_slots);
+    for (uint64_t k = 0; k < naming->entry_counts[slice]; k++)
+        names[k] = (uint32_t)naming->entries[slice * naming->most_slots / 2 + k].key;
+    const struct array text = naming->names;
+    const uint64_t end = naming->starts[slice + 1];
+    for (uint64_t at = naming->starts[slice]; at < end; at++)
+        put(text, at, names[get(text, at)]);
+    return true;
+}
+
+bool ck_name_by_hash(const struct level *level, struct reduction *reduction)
+{
+    struct job *job = level->job;
+    const uint64_t words = div_up(level->length, 64);
+    const uint64_t wanted = min64(div_up(level->length, block_rows(job, 1 << 20)), job->threads);
+    const uint64_t slice_words = div_up(words, min64(wanted, MAX_SLICES));
+    const unsigned slices = (unsigned)div_up(words, slice_words);
+    const uint64_t first_name = level->length - reduction->lms_count;
+    const struct space space = free_space(level, 0, first_name);
+    const uint64_t affordable = min64(space.size / slices / BYTES_PER_SLOT, UINT64_C(1) << 30);
+    if (affordable < FIRST_SLOTS)
+        return true;
+
+    struct naming naming = {
+        .level = level,
+        .lms = reduction->positions,
+        .starts = ones_before_blocks(job, reduction->positions, words, slice_words),
+        .names = from(level->sa, first_name),
+        .most_slots = UINT64_C(1) << (bit_width(affordable) - 1),
+        .slots = (void *)space.bytes,
+    };
+    naming.entries = (void *)(naming.slots + slices * naming.most_slots);
+    TRY(naming.starts &&
+        ck_parallel(job, (struct loop){words, slice_words, 0, collect_slice, NULL, &naming}));
+    if (naming.overflowed)
+        return true;
+    reduction->length = reduction->lms_count;
+    return name_entries(&naming, slices, (void *)naming.slots, &reduction->sigma) &&
+           ck_parallel(job, (struct loop){slices, 1, 0, rename_slice, NULL, &naming});
+}

@@ -1,0 +1,116 @@
+/* The recursion: name the LMS substrings, sort the text of names, induce the rest. */
+#include "construct/sais/sais.h"
+
+#include "construct/sais/level.h"
+
+#define BLOCK_ROWS 65536u
+
+static bool sort_level(const struct level *level);
+
+/* Divides the share of the progress bar from `start` to `end` as a level's time usually is. */
+static void plan_progress(struct level *level, double start, double end)
+{
+    static const double shares[] = {0.2, 0.65, 0.85, 1};
+    for (size_t k = 0; k < COUNT_OF(shares); k++)
+        level->progress[k] = start + (end - start) * shares[k];
+}
+
+struct mapping {
+    struct array sa;      /* of the level */
+    struct array reduced; /* the next level's SA */
+    struct array positions;
+    const uint64_t *open_rows;
+    const uint64_t *open_before; /* per block */
+};
+
+static bool map_to_positions(void *context, const struct block *block)
+{
+    const struct mapping *mapping = context;
+    const struct array reduced = mapping->reduced;
+    const struct array positions = mapping->positions;
+    for (uint64_t row = block->first, end = row + block->count; row < end; row++) {
+        __builtin_prefetch(address(positions, get(reduced, min64(row + AHEAD, end - 1))));
+        put(reduced, row, get(positions, get(reduced, row)));
+    }
+    return true;
+}
+
+static bool fill_open_rows(void *context, const struct block *block)
+{
+    const struct mapping *mapping = context;
+    uint64_t next = mapping->open_before[block->index];
+    for (uint64_t word = block->first; word < block->first + block->count; word++)
+        for (uint64_t rows = mapping->open_rows[word]; rows; rows &= rows - 1)
+            put(mapping->sa, word * 64 + lowest_one(rows), get(mapping->reduced, next++));
+    return true;
+}
+
+/* Leaves the sorted LMS suffixes at the front of the SA. */
+static bool solve(const struct level *level, const struct reduction *reduction)
+{
+    struct job *job = level->job;
+    const uint64_t first_row = reduction->open_rows ? reduction->lms_count : 0;
+    const uint64_t first_name = level->length - reduction->length;
+    struct level next = {
+        .job = job,
+        .text = from(level->sa, first_name),
+        .sa = from(level->sa, first_row),
+        .length = reduction->length,
+        .sigma = reduction->sigma,
+        .spare = free_space(level, first_row + reduction->length, first_name),
+    };
+    plan_progress(&next, level->progress[0], level->progress[1]);
+    TRY(sort_level(&next));
+
+    ck_span(job, level->progress[1]);
+    struct mapping mapping = {level->sa, next.sa, next.text, reduction->open_rows, NULL};
+    const size_t block = block_rows(job, BLOCK_ROWS);
+    TRY(ck_list_positions(level, reduction->positions, next.text) &&
+        ck_parallel(job, (struct loop){next.length, block, 0, map_to_positions, NULL, &mapping}));
+    if (!reduction->open_rows)
+        return true;
+    const uint64_t words = div_up(reduction->lms_count, 64);
+    TRY(mapping.open_before = ones_before_blocks(job, reduction->open_rows, words, block / 64));
+    return ck_parallel(job, (struct loop){words, block / 64, 0, fill_open_rows, NULL, &mapping});
+}
+
+static bool sort_level(const struct level *level)
+{
+    struct job *job = level->job;
+    if (level->length == 1) {
+        put(level->sa, 0, 0);
+        return true;
+    }
+    const uint64_t mark = ck_mark(job);
+    struct reduction reduction = {0};
+    TRY(reduction.positions = ck_find_lms(level, &reduction.lms_count));
+    ck_span(job, level->progress[0]);
+    TRY(level->text.shift > 0 || ck_name_by_hash(level, &reduction));
+    TRY(reduction.length > 0 || ck_name_by_sort(level, &reduction));
+    TRY(solve(level, &reduction));
+    ck_release(job, mark);
+    TRY(ck_induce(level, reduction.lms_count));
+    ck_release(job, mark);
+    return true;
+}
+
+bool ck_sais(struct job *job, const struct text *text, void *sa, unsigned entry_shift)
+{
+    struct level level = {
+        .job = job,
+        .text = {text->bytes, text->shift},
+        .sa = {sa, entry_shift},
+        .length = text->length,
+        .sigma = text->sigma,
+    };
+    const double start = job->span_start;
+    plan_progress(&level, start, job->span_end);
+    job->span_end = start;
+    return sort_level(&level);
+}
+
+uint64_t ck_sais_memory(uint64_t length, uint64_t sigma, unsigned entry_shift)
+{
+    /* Two bitmaps over the text and two over the LMS suffixes; later, the buckets. */
+    return max64(length * 3 / 8, 3 * sigma << entry_shift);
+}

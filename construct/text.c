@@ -1,0 +1,172 @@
+#include "construct/text.h"
+
+#include "lib/checksum.h"
+#include "lib/parallel.h"
+
+/* A text made elsewhere may leave codes unused, but later stages allocate for each. */
+#define SPARSEST_SIGMA (UINT64_C(1) << 24)
+
+bool ck_text_allocate(struct job *job, const struct corpus *corpus, struct text *text)
+{
+    *text = (struct text){NULL, corpus->length, corpus->sigma, code_shift(corpus)};
+    text->bytes = ck_alloc(job, (text->length << text->shift) + TEXT_PADDING, 1);
+    return text->bytes != NULL;
+}
+
+struct pass {
+    struct job *job;
+    const struct vector *codes;
+    unsigned shift;
+    uint8_t *bytes;
+    uint64_t sigma;
+    uint64_t *counts;
+    bool hashing;
+    _Atomic uint64_t digest;
+    uint64_t greatest;
+};
+
+static bool load_block(void *context, const struct block *block)
+{
+    const struct pass *pass = context;
+    return ck_symbols_read(pass->job, pass->codes, block->first, block->count, pass->shift,
+                           pass->bytes + (block->first << pass->shift));
+}
+
+bool ck_text_load(struct job *job, const struct corpus *corpus, const struct vector *codes,
+                  struct text *text)
+{
+    TRY(ck_text_allocate(job, corpus, text));
+    struct pass pass = {.job = job, .codes = codes, .shift = text->shift, .bytes = text->bytes};
+    return ck_parallel(job, (struct loop){text->length, 4 * MIB, 0, load_block, NULL, &pass});
+}
+
+void ck_count_bytes(const uint8_t *bytes, size_t count, uint64_t counts[256])
+{
+    /* Eight tables, so that a run of one byte does not wait for its own counter. */
+    while (count > 0) {
+        uint32_t tables[8][256] = {{0}};
+        const size_t part = min64(count, UINT32_MAX);
+        size_t at = 0;
+        for (; at + 8 <= part; at += 8) {
+            const uint64_t word = load64(bytes + at);
+#pragma GCC unroll 8
+            for (unsigned k = 0; k < 8; k++)
+                tables[k][word >> 8 * k & 0xff]++;
+        }
+        for (; at < part; at++)
+            tables[0][bytes[at]]++;
+        for (unsigned k = 0; k < 8; k++)
+            for (unsigned byte = 0; byte < 256; byte++)
+                counts[byte] += tables[k][byte];
+        bytes += part;
+        count -= part;
+    }
+}
+
+static bool fail_code(const struct pass *pass)
+{
+    return ck_fail(pass->job, CSTKIT_ERR_DAMAGED, "%s holds a symbol outside the text's alphabet",
+                   pass->codes->file->path);
+}
+
+static bool count_block(void *context, const struct block *block)
+{
+    struct pass *pass = context;
+    TRY(ck_symbols_read(pass->job, pass->codes, block->first, block->count, pass->shift,
+                        block->scratch));
+    if (pass->hashing)
+        pass->digest += ck_hash(block->scratch, block->count << pass->shift, block->index);
+    if (pass->shift == 0)
+        ck_count_bytes(block->scratch, block->count, pass->counts + (size_t)block->worker * 256);
+    return true;
+}
+
+static bool count_wide_block(void *context, const struct block *block)
+{
+    struct pass *pass = context;
+    for (size_t k = 0; k < block->count; k++) {
+        const uint32_t code = symbol_at(block->scratch, pass->shift, k);
+        if (code >= pass->sigma)
+            return fail_code(pass);
+        pass->counts[code]++;
+    }
+    return true;
+}
+
+static bool count_codes(struct pass *pass)
+{
+    struct job *job = pass->job;
+    const uint64_t length = pass->codes->length;
+    TRY(pass->counts = ck_alloc(job, pass->shift ? pass->sigma : job->threads * UINT64_C(256), 8));
+    TRY(ck_parallel(job, (struct loop){length, DIGEST_BLOCK, min64(length, DIGEST_BLOCK) << pass->shift,
+                                       count_block, pass->shift ? count_wide_block : NULL, pass}));
+    if (pass->shift > 0)
+        return true;
+    for (size_t k = 256; k < job->threads * (size_t)256; k++)
+        pass->counts[k % 256] += pass->counts[k];
+    for (uint64_t code = pass->sigma; code < 256; code++)
+        if (pass->counts[code])
+            return fail_code(pass);
+    return true;
+}
+
+uint64_t *ck_count_codes(struct job *job, const struct vector *codes, uint64_t sigma)
+{
+    const unsigned shift = codes->width <= 8 && sigma <= 256 ? 0 : codes->width == 16 ? 1 : 2;
+    struct pass pass = {.job = job, .codes = codes, .shift = shift, .sigma = sigma};
+    return count_codes(&pass) ? pass.counts : NULL;
+}
+
+static bool find_greatest(void *context, const struct block *block)
+{
+    struct pass *pass = context;
+    uint64_t *values = block->scratch;
+    TRY(ck_vector_read(pass->job, pass->codes, block->first, block->count, values));
+    for (size_t k = 0; k < block->count; k++)
+        pass->greatest = max64(pass->greatest, values[k]);
+    return true;
+}
+
+static bool find_sigma(struct pass *pass, uint64_t *sigma)
+{
+    const struct vector *codes = pass->codes;
+    /* As a commit step, so that one block runs at a time. */
+    TRY(ck_parallel(pass->job, (struct loop){codes->length, DIGEST_BLOCK, DIGEST_BLOCK * sizeof(uint64_t),
+                                             NULL, find_greatest, pass}));
+    if (pass->greatest >= min64(max64(SPARSEST_SIGMA, codes->length), UINT32_MAX))
+        return ck_fail(pass->job, CSTKIT_ERR_INPUT,
+                       "the symbols of %s are too sparse; give the tokens to 'cstkit text' instead",
+                       codes->file->path);
+    *sigma = pass->greatest + 1;
+    return true;
+}
+
+bool ck_text_survey(struct job *job, const struct vector *codes, struct corpus *corpus)
+{
+    struct pass pass = {.job = job, .codes = codes, .hashing = true};
+    const uint64_t length = corpus->length = codes->length;
+    if (corpus->integer && corpus->sigma == 0)
+        TRY(find_sigma(&pass, &corpus->sigma));
+    pass.sigma = corpus->integer ? corpus->sigma : 256;
+    pass.shift = code_shift(corpus);
+    uint64_t last = 1;
+    TRY(count_codes(&pass) && (length == 0 || ck_vector_read(job, codes, length - 1, 1, &last)));
+    if (last != 0 || pass.counts[0] != 1 || length > MAX_LENGTH)
+        return ck_fail(job, CSTKIT_ERR_DAMAGED, "%s does not end with its only zero symbol",
+                       codes->file->path);
+
+    corpus->digest = pass.digest;
+    corpus->distinct = 0;
+    /* Huffman's code is no longer than Shannon's, nor than one of fixed length. */
+    uint64_t shannon_bits = 0;
+    for (uint64_t code = 0; code < pass.sigma; code++) {
+        if (pass.counts[code] == 0)
+            continue;
+        corpus->distinct++;
+        corpus->sigma = code + 1;
+        shannon_bits += pass.counts[code] * bit_width(div_up(length, pass.counts[code]) - 1);
+    }
+    corpus->code_bits = min64(shannon_bits, length * bit_width(corpus->distinct - 1));
+    ck_free(job, pass.counts);
+    return true;
+}

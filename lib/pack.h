@@ -1,0 +1,54 @@
+/* Kernels between 64-bit values and values packed at any width, lowest bit first. */
+#ifndef CK_PACK_H
+#define CK_PACK_H
+
+#include "lib/base.h"
+#include "lib/cpu.h"
+
+/* Readable bytes that packed input must have after its end. */
+#define PACK_SLACK 64u
+
+INLINE uint64_t packed_get(const uint8_t *bytes, uint64_t bit, unsigned width)
+{
+    const unsigned skip = bit % 8;
+    uint64_t value = load64(bytes + bit / 8) >> skip;
+    if (width + skip > 64)
+        value |= (uint64_t)bytes[bit / 8 + 8] << (64 - skip);
+    return value & low_bits(width);
+}
+
+/* The first value starts at bit `skip` < 8. */
+void ck_unpack(enum cpu_level cpu, const uint8_t *bytes, unsigned skip, unsigned width,
+               size_t count, uint64_t *values);
+/* In place; the last word is filled up with zeros. Each value must fit the width. */
+void ck_pack(enum cpu_level cpu, uint64_t *values, unsigned width, size_t count);
+
+/* Ors `count` bits into `to` from bit `at`. Threads may fill neighbouring ranges at once. Bits of
+ * `from` past `count` must be zero to the end of their word. */
+void ck_bits_merge(uint64_t *to, uint64_t at, const uint64_t *from, uint64_t count);
+
+/* Appends bits to a buffer that has a spare word at its end; what follows them in their last word
+ * is zero. */
+struct bit_writer {
+    uint64_t *words;
+    uint64_t size; /* in bits */
+    uint64_t last; /* the word that holds bit `size` */
+};
+
+/* `bits` has nothing above its `count` <= 64 lowest. */
+INLINE void put_bits(struct bit_writer *writer, uint64_t bits, unsigned count)
+{
+    const unsigned used = writer->size % 64;
+    const uint64_t joined = writer->last | bits << used;
+    writer->words[writer->size / 64] = joined;
+    writer->last = used + count >= 64 ? bits >> 1 >> (63 - used) : joined;
+    writer->size += count;
+}
+
+/* Stores the last word. */
+INLINE void flush_bits(struct bit_writer *writer)
+{
+    writer->words[writer->size / 64] = writer->last;
+}
+
+#endif
