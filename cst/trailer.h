@@ -16,6 +16,8 @@ struct trailer {
  * ck_corpus_write() wrote. Sets `*checksum` to that of the parts, as the trailer records it. */
 bool ck_trailer_write(struct job *job, struct file *index, const struct trailer *trailer,
                       const struct file *corpus, uint64_t *checksum);
+/* Whether the file ends with a trailer's magic. */
+bool ck_trailer_present(struct job *job, const struct file *index, bool *present);
 /* Reads the trailer and checks every byte of the file. `corpus` may be NULL. */
 bool ck_trailer_read(struct job *job, const struct file *index, struct trailer *trailer,
                      struct corpus *corpus, uint64_t *checksum);
