@@ -1,0 +1,133 @@
+#include "construct/input/alphabet.h"
+
+#include <stdlib.h>
+
+#define FIRST_SLOT_BITS 8u
+/* Any code but 0 marks a symbol as seen until the real ones are given out. */
+#define SEEN 1u
+
+bool ck_alphabet_init(struct job *job, unsigned shift, struct alphabet *alphabet)
+{
+    *alphabet = (struct alphabet){.job = job, .shift = shift, .slot_bits = FIRST_SLOT_BITS};
+    if (shift > 0)
+        TRY(alphabet->slots = ck_alloc(job, 1u << FIRST_SLOT_BITS, sizeof *alphabet->slots));
+    return true;
+}
+
+/* The token's slot, or the empty one where it belongs. */
+static struct token_slot *find_slot(const struct alphabet *alphabet, uint32_t token)
+{
+    uint64_t index = token * UINT64_C(0x9e3779b97f4a7c15) >> (64 - alphabet->slot_bits);
+    while (alphabet->slots[index].token != token && alphabet->slots[index].code != 0)
+        index = (index + 1) & low_bits(alphabet->slot_bits);
+    return &alphabet->slots[index];
+}
+
+static bool double_slots(struct alphabet *alphabet)
+{
+    struct token_slot *old = alphabet->slots;
+    uint64_t old_count = UINT64_C(1) << alphabet->slot_bits++;
+    TRY(alphabet->slots = ck_alloc(alphabet->job, 2 * old_count, sizeof *old));
+    for (uint64_t i = 0; i < old_count; i++)
+        if (old[i].code != 0)
+            *find_slot(alphabet, old[i].token) = old[i];
+    ck_free(alphabet->job, old);
+    return true;
+}
+
+bool ck_alphabet_add(struct alphabet *alphabet, const void *symbols, size_t count)
+{
+    if (alphabet->shift == 0) {
+        const uint8_t *bytes = symbols;
+#pragma GCC unroll 8
+        for (size_t i = 0; i < count; i++)
+            alphabet->byte_codes[bytes[i]] = SEEN;
+        return true;
+    }
+    for (size_t i = 0; i < count; i++) {
+        uint32_t token = symbol_at(symbols, alphabet->shift, i);
+        struct token_slot *slot = find_slot(alphabet, token);
+        if (slot->code != 0)
+            continue;
+        *slot = (struct token_slot){token, SEEN};
+        if (++alphabet->token_count >> (alphabet->slot_bits - 1))
+            TRY(double_slots(alphabet));
+    }
+    return true;
+}
+
+static int compare_tokens(const void *first, const void *second)
+{
+    uint32_t a = *(const uint32_t *)first, b = *(const uint32_t *)second;
+    return (a > b) - (a < b);
+}
+
+static uint32_t *sorted_symbols(const struct alphabet *alphabet, uint64_t *count)
+{
+    uint32_t *symbols = ck_alloc(alphabet->job, max64(alphabet->token_count, 256), sizeof *symbols);
+    if (!symbols)
+        return NULL;
+    *count = 0;
+    for (uint32_t byte = 0; byte < 256; byte++)
+        if (alphabet->byte_codes[byte] != 0)
+            symbols[(*count)++] = byte;
+    for (uint64_t i = 0; alphabet->slots && i <= low_bits(alphabet->slot_bits); i++)
+        if (alphabet->slots[i].code != 0)
+            symbols[(*count)++] = alphabet->slots[i].token;
+    qsort(symbols, *count, sizeof *symbols, compare_tokens);
+    return symbols;
+}
+
+/* Bytes should stay bytes. Tokens should stay dense, because later stages allocate per code. */
+static bool needs_table(unsigned shift, uint64_t greatest_code, uint64_t count, uint64_t reserved)
+{
+    if (shift == 0)
+        return greatest_code > UINT8_MAX && count + reserved <= 256;
+    return greatest_code > min64(max64(UINT16_MAX, 2 * count), UINT32_MAX);
+}
+
+bool ck_alphabet_assign(struct alphabet *alphabet, struct corpus *corpus)
+{
+    uint64_t count = 0;
+    uint32_t *symbols = sorted_symbols(alphabet, &count);
+    TRY(symbols);
+    uint64_t reserved = corpus->documents > 1 ? 2 : 1;
+    if (count + reserved > UINT32_MAX)
+        return ck_fail(alphabet->job, CSTKIT_ERR_INPUT,
+                       "the input has more distinct tokens than the limit of %u", UINT32_MAX - 2);
+    uint64_t offset = count > 0 && symbols[0] < reserved ? reserved : 0;
+    uint64_t greatest_code = count > 0 ? symbols[count - 1] + offset : reserved - 1;
+    bool table = needs_table(alphabet->shift, greatest_code, count, reserved);
+
+    corpus->offset = table ? reserved : offset;
+    corpus->distinct = count + reserved;
+    corpus->sigma = table ? corpus->distinct : greatest_code + 1;
+    corpus->integer = alphabet->shift > 0 || corpus->sigma > 256;
+    for (uint64_t rank = 0; rank < count; rank++) {
+        uint32_t *code = alphabet->shift == 0 ? &alphabet->byte_codes[symbols[rank]]
+                                              : &find_slot(alphabet, symbols[rank])->code;
+        *code = (uint32_t)((table ? rank : symbols[rank]) + corpus->offset);
+    }
+    corpus->symbol_count = table ? count : 0;
+    corpus->symbols = table ? symbols : NULL;
+    if (!table)
+        ck_free(alphabet->job, symbols);
+    return true;
+}
+
+void ck_alphabet_encode(const struct alphabet *alphabet, const struct corpus *corpus,
+                        const void *symbols, size_t count, void *codes)
+{
+    unsigned from = alphabet->shift, to = code_shift(corpus);
+    uint64_t offset = corpus->offset;
+    if (from == 0) {
+        for (size_t i = 0; i < count; i++)
+            set_symbol(codes, to, i, alphabet->byte_codes[symbol_at(symbols, 0, i)]);
+    } else if (corpus->symbol_count == 0) {
+        for (size_t i = 0; i < count; i++)
+            set_symbol(codes, to, i, symbol_at(symbols, from, i) + offset);
+    } else {
+        for (size_t i = 0; i < count; i++)
+            set_symbol(codes, to, i, find_slot(alphabet, symbol_at(symbols, from, i))->code);
+    }
+}

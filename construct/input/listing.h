@@ -1,0 +1,48 @@
+/* The files of a source, in the order in which they are read, and their format. */
+#ifndef CK_LISTING_H
+#define CK_LISTING_H
+
+#include "construct/input/input.h"
+
+#define UNKNOWN_SIZE UINT64_MAX
+
+struct listed_file {
+    size_t path; /* where it starts in `paths` */
+    uint64_t size;
+    bool is_directory; /* only while the listing is made */
+};
+
+struct listing {
+    struct listed_file *files;
+    size_t count, capacity;
+    char *paths;
+    size_t paths_size, paths_capacity;
+    bool several; /* there is a directory, or more than one input */
+    cstkit_format format;
+};
+
+/* An input in memory is listed as one file. With `warn`, reports what a directory's walk skips. */
+bool ck_listing_make(struct job *job, const struct source *source, bool warn,
+                     struct listing *listing);
+void ck_listing_free(struct job *job, struct listing *listing);
+
+INLINE const char *listed_path(const struct listing *listing, size_t index)
+{
+    return listing->paths + listing->files[index].path;
+}
+
+INLINE bool is_standard_input(const char *path)
+{
+    return strcmp(path, "-") == 0;
+}
+
+/* Returns `array`, with room for `needed` items, or NULL. */
+INLINE void *with_room(struct job *job, void *array, size_t *capacity, size_t needed, size_t size)
+{
+    if (needed <= *capacity)
+        return array;
+    *capacity = needed + needed / 2 + 64;
+    return ck_grow(job, array, *capacity, size);
+}
+
+#endif

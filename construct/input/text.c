@@ -1,0 +1,169 @@
+/* Writes the text. The input can be read only once, and its alphabet is known only at its end. So
+ * the symbols are written as they come, and recoded in place if they cannot stay as they are. */
+#include "construct/input/alphabet.h"
+#include "construct/input/documents.h"
+#include "construct/input/input.h"
+
+#include <inttypes.h>
+
+#define BLOCK_SYMBOLS (256 * KIB)
+
+struct writer {
+    struct job *job;
+    struct file *file; /* NULL to write nothing */
+    struct corpus *corpus;
+    struct document_table table;
+    struct alphabet alphabet;
+    unsigned shift; /* of the input's symbols */
+    uint8_t *block;
+    size_t capacity, pending; /* in symbols */
+    uint64_t written;
+};
+
+/* The header is the length in bits and, for an integer alphabet, a byte of width. */
+static uint64_t file_offset(unsigned shift, uint64_t position)
+{
+    return (shift == 0 ? 8 : 9) + (position << shift);
+}
+
+static bool write_symbols(struct writer *writer, const void *symbols, size_t count)
+{
+    uint64_t offset = file_offset(writer->shift, writer->written);
+    writer->written += count;
+    return count == 0 ||
+           ck_write(writer->job, writer->file, offset, symbols, count << writer->shift);
+}
+
+static bool flush(struct writer *writer)
+{
+    size_t count = writer->pending;
+    writer->pending = 0;
+    return write_symbols(writer, writer->block, count);
+}
+
+static bool append(struct writer *writer, const void *symbols, size_t count)
+{
+    writer->corpus->length += count;
+    if (writer->corpus->length >= MAX_LENGTH)
+        return ck_fail(writer->job, CSTKIT_ERR_INPUT,
+                       "the text is longer than the limit of %" PRIu64 " symbols", MAX_LENGTH - 1);
+    if (!writer->file)
+        return true;
+    if (count >= writer->capacity / 4)
+        return flush(writer) && write_symbols(writer, symbols, count);
+    TRY(writer->pending + count <= writer->capacity || flush(writer));
+    memcpy(writer->block + (writer->pending << writer->shift), symbols, count << writer->shift);
+    writer->pending += count;
+    return true;
+}
+
+static bool on_begin(void *context, cstkit_format format, bool collection)
+{
+    struct writer *writer = context;
+    struct corpus *corpus = writer->corpus;
+    corpus->format = format;
+    corpus->collection = collection;
+    corpus->folds_case = (format == CSTKIT_FORMAT_FASTA || format == CSTKIT_FORMAT_FASTQ) &&
+                         !(writer->job->options.flags & CSTKIT_KEEP_CASE);
+    writer->shift = format_shift(format);
+    writer->capacity = block_rows(writer->job, BLOCK_SYMBOLS);
+    TRY(writer->block = ck_alloc(writer->job, writer->capacity << writer->shift, 1));
+    return ck_alphabet_init(writer->job, writer->shift, &writer->alphabet);
+}
+
+static bool on_document(void *context, const char *name)
+{
+    struct writer *writer = context;
+    if (!writer->corpus->collection) {
+        writer->corpus->documents = 1;
+        return true;
+    }
+    const uint32_t separator = SEPARATOR_CODE; /* little endian, so right in every width */
+    TRY(writer->corpus->documents == 0 || append(writer, &separator, 1));
+    return ck_documents_add(&writer->table, name);
+}
+
+static bool on_symbols(void *context, const void *symbols, size_t count)
+{
+    struct writer *writer = context;
+    return ck_alphabet_add(&writer->alphabet, symbols, count) && append(writer, symbols, count);
+}
+
+/* A separator cannot be told from the symbol 1 by its value, only by its place. */
+static void restore_separators(const struct corpus *corpus, uint64_t first, size_t count,
+                               void *codes)
+{
+    uint64_t low = 1, high = corpus->documents;
+    while (low < high) {
+        uint64_t middle = low + (high - low) / 2;
+        if (corpus->starts[middle] <= first)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    for (; low < corpus->documents && corpus->starts[low] <= first + count; low++)
+        set_symbol(codes, code_shift(corpus), corpus->starts[low] - 1 - first, SEPARATOR_CODE);
+}
+
+/* A text that grows is recoded from its end, so that no block is overwritten before it is read. */
+static bool recode(struct writer *writer)
+{
+    struct job *job = writer->job;
+    unsigned from = writer->shift, to = code_shift(writer->corpus);
+    void *codes = ck_alloc(job, writer->capacity << to, 1);
+    TRY(codes);
+    uint64_t blocks = div_up(writer->written, writer->capacity);
+    for (uint64_t i = 0; i < blocks; i++) {
+        uint64_t first = (to > from ? blocks - 1 - i : i) * writer->capacity;
+        size_t count = min64(writer->capacity, writer->written - first);
+        TRY(ck_read(job, writer->file, file_offset(from, first), writer->block, count << from));
+        ck_alphabet_encode(&writer->alphabet, writer->corpus, writer->block, count, codes);
+        restore_separators(writer->corpus, first, count, codes);
+        TRY(ck_write(job, writer->file, file_offset(to, first), codes, count << to));
+        TRY(ck_progress(job, 1, 1));
+    }
+    ck_free(job, codes);
+    return true;
+}
+
+static bool finish_file(struct writer *writer)
+{
+    struct job *job = writer->job;
+    const struct corpus *corpus = writer->corpus;
+    unsigned shift = code_shift(corpus);
+    uint64_t size = file_offset(shift, 0) + div_up(corpus->length << shift, 8) * 8;
+    TRY(flush(writer));
+    if (corpus->offset != 0 || shift != writer->shift) {
+        uint64_t old_size = file_offset(writer->shift, writer->written);
+        TRY(ck_file_resize(job, writer->file, max64(size, old_size)) && recode(writer));
+    }
+    TRY(ck_file_resize(job, writer->file, size));
+
+    const uint64_t sentinel_and_padding = 0;
+    uint64_t end = file_offset(shift, writer->written);
+    uint8_t header[9];
+    store64(header, corpus->length * 8 << shift);
+    header[8] = (uint8_t)(8u << shift);
+    return ck_write(job, writer->file, end, &sentinel_and_padding, size - end) &&
+           ck_write(job, writer->file, 0, header, file_offset(shift, 0));
+}
+
+bool ck_text_write(struct job *job, const struct source *source, struct file *text,
+                   struct corpus *corpus)
+{
+    *corpus = (struct corpus){0};
+    struct writer writer = {
+        .job = job, .file = text, .corpus = corpus, .table = {.job = job, .corpus = corpus}};
+    const struct document_sink sink = {on_begin, on_document, on_symbols, &writer};
+    TRY(ck_input_read(job, source, &sink));
+    if (corpus->documents == 0)
+        return ck_fail(job, CSTKIT_ERR_INPUT, "there are no documents in %s",
+                       source->paths && source->path_count == 1 ? source->paths[0] : "the input");
+    corpus->length++;
+    TRY(!corpus->collection || ck_documents_finish(&writer.table));
+    TRY(ck_alphabet_assign(&writer.alphabet, corpus));
+    TRY(!text || finish_file(&writer));
+    ck_free(job, writer.alphabet.slots);
+    ck_free(job, writer.block);
+    return true;
+}
