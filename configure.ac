@@ -19,7 +19,6 @@ AC_SUBST([PIC_ONLY])
 PKG_PROG_PKG_CONFIG
 PKG_INSTALLDIR
 
-AC_C_BIGENDIAN([AC_MSG_ERROR([cstkit needs a little-endian machine])])
 AC_CHECK_SIZEOF([size_t])
 AS_IF([test "$ac_cv_sizeof_size_t" != 8], [AC_MSG_ERROR([cstkit needs a 64-bit machine])])
 
