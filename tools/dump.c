@@ -1,0 +1,124 @@
+#include "tools/options.h"
+#include "tools/output.h"
+#include "tools/progress.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#define BATCH 4096
+#define LONGEST_VALUE 21 /* 20 digits and a newline */
+#define NPY_HEADER_SIZE 128
+
+static const char *const array_names[] = {"text", "sa", "bwt", "lf", "lcp", "bp", NULL};
+
+struct dump {
+    cstkit_array array;
+    enum dump_form form;
+    bool of_symbols, skips_sentinel;
+    unsigned width; /* bytes per value; 0 for a line of digits */
+};
+
+static unsigned width_of(const struct dump *dump, unsigned symbol_size)
+{
+    if (dump->form == AS_U32 || dump->form == AS_U64)
+        return dump->form == AS_U32 ? 4 : 8;
+    unsigned natural = dump->of_symbols ? symbol_size : dump->array == CSTKIT_ARRAY_BP ? 1 : 8;
+    return dump->form == AS_NPY || natural == 1 ? natural : 0;
+}
+
+static void print_npy_header(unsigned width, uint64_t length)
+{
+    static const char start[] = {'\x93', 'N', 'U', 'M', 'P', 'Y', 1, 0, NPY_HEADER_SIZE - 10, 0};
+    (void)fwrite(start, 1, sizeof start, stdout);
+    int used = printf("{'descr': '%cu%u', 'fortran_order': False, 'shape': (%" PRIu64 ",), }",
+                      width == 1 ? '|' : '<', width, length);
+    printf("%*s\n", NPY_HEADER_SIZE - (int)sizeof start - used - 1, "");
+}
+
+/* Returns the end of what it wrote. */
+static char *put_value(const struct dump *dump, uint64_t value, char *to)
+{
+    bool is_mark = dump->of_symbols && value >= CSTKIT_SEPARATOR;
+    if (dump->width > 0) {
+        if (is_mark)
+            value = value == CSTKIT_SEPARATOR;
+        else if (dump->array == CSTKIT_ARRAY_BP && dump->form == AS_TEXT)
+            value = value ? '(' : ')';
+        memcpy(to, &value, sizeof value);
+        return to + dump->width;
+    }
+    char line[LONGEST_VALUE], *first = line + sizeof line;
+    *--first = '\n';
+    if (is_mark)
+        *--first = value == CSTKIT_SEPARATOR ? '#' : '$';
+    else
+        do
+            *--first = (char)('0' + value % 10);
+        while ((value /= 10) > 0);
+    return mempcpy(to, first, (size_t)(line + sizeof line - first));
+}
+
+static int print_values(const struct dump *dump, cstkit_reader *reader)
+{
+    uint64_t values[BATCH];
+    char bytes[BATCH * LONGEST_VALUE];
+    size_t count = BATCH;
+    for (uint64_t row = 0; count == BATCH && output_works();) {
+        cstkit_error error;
+        cstkit_status status = cstkit_reader_read(reader, values, BATCH, &count, &error);
+        if (status != CSTKIT_OK)
+            return exit_status_of(status, &error);
+        char *end = bytes;
+        for (size_t i = 0; i < count; i++, row++) {
+            bool is_sentinel = dump->of_symbols ? values[i] == CSTKIT_SENTINEL : row == 0;
+            if (dump->form == AS_U32 && !dump->of_symbols && values[i] > UINT32_MAX)
+                return failure("the value %" PRIu64 " does not fit u32; use --as u64", values[i]);
+            if (!(is_sentinel && dump->skips_sentinel))
+                end = put_value(dump, values[i], end);
+        }
+        (void)fwrite(bytes, 1, (size_t)(end - bytes), stdout);
+    }
+    if (dump->array == CSTKIT_ARRAY_BP && dump->form == AS_TEXT && output_works())
+        putchar('\n');
+    return EXIT_DONE;
+}
+
+static int run_dump(struct arguments *arguments)
+{
+    uint64_t array = 0;
+    if (!parse_choice("the array", arguments->operands[0], array_names, &array))
+        return EXIT_USAGE;
+    struct dump dump = {.array = (cstkit_array)array,
+                        .form = (enum dump_form)arguments->number[OPTION_DUMP_AS],
+                        .of_symbols = array == CSTKIT_ARRAY_TEXT || array == CSTKIT_ARRAY_BWT,
+                        .skips_sentinel = arguments->text[OPTION_NO_SENTINEL] != NULL};
+    if (dump.skips_sentinel && (array == CSTKIT_ARRAY_LF || array == CSTKIT_ARRAY_BP))
+        return usage_error("--no-sentinel does not apply to %s, which is not whole without it",
+                           array_names[array]);
+    show_messages_only(arguments);
+    cstkit_reader *reader = NULL;
+    cstkit_error error;
+    cstkit_status status = cstkit_reader_open(dump.array, &arguments->options, &reader, &error);
+    if (status != CSTKIT_OK)
+        return exit_status_of(status, &error);
+    dump.width = width_of(&dump, cstkit_reader_symbol_size(reader));
+    if (dump.form == AS_NPY)
+        print_npy_header(dump.width, cstkit_reader_length(reader) - dump.skips_sentinel);
+    int exit_status = print_values(&dump, reader);
+    cstkit_reader_close(reader);
+    return exit_status;
+}
+
+const struct command dump_command = {
+    .name = "dump",
+    .synopsis = "text|sa|bwt|lf|lcp|bp --cache DIR",
+    .summary = "Print an array of the cache",
+    .details = "As text, arrays are a number a line, the text and the BWT are bytes, and bp is "
+               "parentheses. The sentinel is written as 0 and a separator as 1; among lines of "
+               "token ids they are $ and #.",
+    .options = CACHE_OPTIONS | WITH(DUMP_AS) | WITH(NO_SENTINEL),
+    .required = WITH(CACHE),
+    .min_operands = 1,
+    .max_operands = 1,
+    .run = run_dump,
+};

@@ -1,0 +1,91 @@
+#include "tools/options.h"
+
+const char *const format_names[] = {"auto", "raw", "fasta", "fastq", "lines", "u16", "u32", NULL};
+const char *const profile_names[] = {"fast", "small", "sada", NULL};
+
+static const char *const sorters[] = {"auto", "sais", "divsufsort", "ranges", NULL};
+static const char *const lcp_algorithms[] = {
+    "auto", "two-phase", "two-phase-queued", "two-phase-direct", "go", "kasai", "phi", NULL};
+static const char *const entry_types[] = {"u32", "u40", "u64", NULL};
+static const char *const dump_forms[] = {"text", "u32", "u64", "npy", NULL};
+
+#define SORTER_HELP "suffix sorter (default: auto, the fastest that fits the memory)"
+#define LCP_HELP                                                                            \
+    "LCP algorithm (default: auto, which is two-phase, or two-phase-queued when memory is " \
+    "short); "                                                                              \
+    "go is quadratic in the worst case"
+
+const struct option_spec option_specs[OPTION_COUNT] = {
+    [OPTION_FORMAT] = {"Input", "format", CHOICE, "FORMAT",
+                       "how to read input (default: auto, which goes by the file name, else raw)",
+                       .choices = format_names},
+    [OPTION_KEEP_CASE] = {"Input", "keep-case", FLAG,
+                          .help = "do not fold FASTA and FASTQ to upper case"},
+    [OPTION_DECOMPRESS] = {"Input", "decompress", FLAG,
+                           .help = "decompress raw, u16 or u32 input whatever its name"},
+    [OPTION_FROM] = {"Input", "from", TEXT, "FILE",
+                     .help =
+                         "check and adopt this suffix array, with or without the sentinel's row"},
+    [OPTION_FROM_AS] = {"Input", "as", CHOICE, "TYPE", "the little-endian entries of --from",
+                        .choices = entry_types},
+    [OPTION_PLAIN_PROFILE] = {"Input", "profile", CHOICE, "PROFILE",
+                              "open a plain sdsl file, which has no checksum, as this type",
+                              .choices = profile_names},
+    [OPTION_HEX] = {"Query", "hex", FLAG,
+                    .help = "patterns are bytes in hexadecimal, such as 7f454c46"},
+    [OPTION_PATTERNS] = {"Query", "patterns", TEXT, "FILE",
+                         .help =
+                             "read a pattern from each line of FILE, or of standard input for -"},
+    [OPTION_DOCUMENT] = {"Query", "document", TEXT, "NAME", .help = "the document of a collection"},
+    [OPTION_NTH] = {"Query", "nth", NUMBER, "N", "which of the documents of that name (default: 1)",
+                    .max = UINT64_MAX, .fallback = 1},
+    [OPTION_MIN_LENGTH] = {"Query", "min-length", NUMBER, "L", "the shortest length to report",
+                           .max = UINT64_MAX},
+    [OPTION_OUTPUT] = {"Output", "output", TEXT, "INDEX", "the index file to write", .letter = 'o'},
+    [OPTION_PROFILE] = {"Output", "profile", CHOICE, "PROFILE",
+                        "the kind of tree (default: fast); small takes half the space",
+                        .choices = profile_names},
+    [OPTION_DUMP_AS] = {"Output", "as", CHOICE, "FORM",
+                        "text, little-endian integers or a NumPy file (default: text)",
+                        .choices = dump_forms},
+    [OPTION_NO_SENTINEL] = {"Output", "no-sentinel", FLAG,
+                            .help = "leave out the sentinel, or its row"},
+    [OPTION_JSON] = {"Output", "json", FLAG, .help = "print JSON"},
+    [OPTION_DOCUMENTS] = {"Output", "documents", FLAG,
+                          .help = "list the documents with their lengths"},
+    [OPTION_MAX_NODES] = {"Output", "max-nodes", NUMBER, "N",
+                          "refuse a larger tree (default: 2000)", .max = UINT64_MAX,
+                          .fallback = 2000},
+    [OPTION_BUILD_CACHE] =
+        {"Cache", "cache", TEXT, "DIR",
+         .help = "keep the stages' files here (default: INDEX.cache, removed on success)"},
+    [OPTION_CACHE] = {"Cache", "cache", TEXT, "DIR", .help = "the directory of the stages' files"},
+    [OPTION_ID] = {"Cache", "id", TEXT, "ID",
+                   .help = "tells texts in one cache apart (default: cst)"},
+    [OPTION_FORCE] = {"Cache", "force", FLAG,
+                      .help = "redo finished stages, and replace cache files made elsewhere"},
+    [OPTION_SA] = {"Methods", "sa", CHOICE, "NAME", SORTER_HELP, .choices = sorters},
+    [OPTION_SA_ALGORITHM] = {"Methods", "algorithm", CHOICE, "NAME", SORTER_HELP,
+                             .choices = sorters},
+    [OPTION_LCP] = {"Methods", "lcp", CHOICE, "NAME", LCP_HELP, .choices = lcp_algorithms},
+    [OPTION_LCP_ALGORITHM] = {"Methods", "algorithm", CHOICE, "NAME", LCP_HELP,
+                              .choices = lcp_algorithms},
+    [OPTION_THRESHOLD] = {"Methods", "threshold", NUMBER, "M",
+                          "phase 1 finds the LCP values up to M, from 1 to 254 (default: 254)",
+                          .max = 254},
+    [OPTION_THREADS] = {"Resources", "threads", NUMBER, "N",
+                        "number of threads (default: the CPUs that the process may use)",
+                        .max = UINT32_MAX},
+    [OPTION_MEMORY] = {"Resources", "memory", SIZE, "SIZE",
+                       .help = "bound on peak memory: bytes, or K, M, G or T, powers of 1024 "
+                               "(default: what the machine or cgroup allows)"},
+    [OPTION_DRY_RUN] = {"Resources", "dry-run", FLAG,
+                        .help = "print the plan, with memory and disk, and write nothing"},
+    [OPTION_QUIET] = {"Messages", "quiet", FLAG,
+                      .help = "print no progress or notes, only warnings and errors",
+                      .letter = 'q'},
+    [OPTION_REPORT] =
+        {"Messages", "report", TEXT, "FILE",
+         .help = "write the stages' time and memory as JSON, or as a picture if FILE ends in .svg"},
+    [OPTION_HELP] = {"Messages", "help", FLAG, .help = "print this help", .letter = 'h'},
+};
