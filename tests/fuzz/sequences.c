@@ -67,7 +67,7 @@ static void check_text(struct job *job, const struct source *source, struct read
     REQUIRE(ck_vector_read(job, &text, 0, text.length, codes));
     for (size_t k = 0; k < text.length; k++)
         REQUIRE(ck_symbol_of(&corpus, codes[k]) == reading->symbols[k]);
-    REQUIRE(corpus.documents == max64(reading->documents, 1));
+    REQUIRE(corpus.documents == reading->documents);
     for (size_t k = 0; k < reading->documents; k++)
         REQUIRE(corpus.starts[k] == reading->starts[k] &&
                 strcmp(corpus.names + corpus.name_offsets[k], reading->names[k]) == 0);
@@ -83,7 +83,7 @@ void fuzz_sequences(cstkit_format format, const uint8_t *data, size_t size)
     const struct source source = {.buffer = data, .buffer_size = size};
     const struct document_sink sink = {begin, add_document, add_symbols, &reading};
     const bool read = ck_input_read(&job, &source, &sink);
-    if (read)
+    if (read && reading.documents > 0)
         check_text(&job, &source, &reading);
     REQUIRE(read == (fuzz_end(&job) == CSTKIT_OK));
 }

@@ -1,0 +1,39 @@
+# shellcheck shell=bash
+# Sourced by every step, which runs at the top of the tree.
+set -euo pipefail
+# shellcheck disable=SC2034 # the steps use it
+jobs=$(nproc)
+
+# The project's files that match the patterns.
+sources() { git ls-files -- "$@"; }
+
+# The compiler flags that any one C or C++ file needs.
+source_flags() {
+    echo -D_GNU_SOURCE -DPACKAGE_VERSION='"0"' -I. -Ilib -Wall -Wextra -Wconversion -Werror
+    pkg-config --cflags check ompi-c | sed 's/-I/-isystem /g'
+    [ "$(uname -m)" != x86_64 ] || echo -msse4.2 -mpopcnt -DHAVE_XXH_DISPATCH
+}
+
+# configure_in DIR OPTION...
+configure_in() {
+    [ -x configure ] || autoreconf --install
+    mkdir -p "$1"
+    (cd "$1" && ../configure --quiet "${@:2}")
+}
+
+# run_tests DIR COMMAND...: runs a `make check` in DIR, and counts its tests.
+run_tests() {
+    local directory=$1 status=0
+    shift
+    [ ! -d "$directory" ] || find "$directory" -name '*.trs' -delete
+    VERBOSE=1 "$@" || status=$?
+    find "$directory" -name '*.trs' -exec awk '$1 == ":test-result:" { print $2, FILENAME }' {} + \
+        >>"${CI_RESULTS:-/dev/null}"
+    return "$status"
+}
+
+# Sets $work to a directory that is removed at the end of the step.
+make_work_directory() {
+    work=$(mktemp -d)
+    trap 'chmod -R u+w "$work"; rm -rf "$work"' EXIT
+}
