@@ -24,7 +24,7 @@ template <class Csa> struct arrays {
         return of(self).wavelet_tree.rank(row, static_cast<code_type>(code));
     }
 
-    static rows extend(const tree *self, rows from, uint64_t code)
+    __attribute__((flatten)) static rows extend(const tree *self, rows from, uint64_t code)
     {
         const Csa &csa = of(self);
         const uint64_t number = csa.char2comp[static_cast<code_type>(code)];
@@ -33,11 +33,17 @@ template <class Csa> struct arrays {
         const uint64_t start = csa.C[number];
         if (from.end - from.first == self->length)
             return {start, csa.C[number + 1]};
-        if (from.end - from.first == 1) {
-            const back_step step = back(self, from.first);
-            return {step.row, step.row + (step.code == code ? 1 : 0)};
+        // Both ends go down the wavelet tree together, so that their cache misses overlap.
+        const auto &wavelet = csa.wavelet_tree;
+        const auto path = wavelet.path(static_cast<code_type>(code));
+        auto node = wavelet.root();
+        sdsl::range_type span{{from.first, from.end - 1}};
+        for (uint64_t level = path.first; level-- > 0;) {
+            const uint64_t side = path.second >> level & 1;
+            span = wavelet.expand(node, span)[side];
+            node = wavelet.expand(node)[side];
         }
-        return {start + rank(self, from.first, code), start + rank(self, from.end, code)};
+        return {start + span[0], start + span[1] + 1};
     }
 
     static rows search(const tree *self, const uint8_t *pattern, uint64_t length,

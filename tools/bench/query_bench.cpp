@@ -5,8 +5,8 @@
 #include <sdsl/suffix_trees.hpp>
 
 #include <algorithm>
-#include <chrono>
 #include <cstdio>
+#include <ctime>
 #include <fstream>
 #include <random>
 #include <sstream>
@@ -20,10 +20,11 @@ namespace
 using sdsl_tree = sdsl::cst_sct3<>;
 using patterns = std::vector<std::string>;
 
-constexpr int rounds = 5;
+constexpr int search_rounds = 15;
+constexpr int traversal_rounds = 3;
 constexpr size_t pattern_length = 20;
-constexpr size_t patterns_to_count = 100000;
-constexpr uint64_t places_to_locate = 100000;
+constexpr size_t patterns_to_count = 40000;
+constexpr uint64_t places_to_locate = 30000;
 
 void require(bool holds, const std::string &otherwise)
 {
@@ -40,14 +41,14 @@ void check(cstkit_status status)
 // Each side returns a digest of its answers.
 template <class Side> uint64_t timed(Side side, double &least)
 {
-    const auto start = std::chrono::steady_clock::now();
+    const std::clock_t start = std::clock();
     const uint64_t answer = side();
-    const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
-    least = std::min(least, taken.count());
+    least = std::min(least, static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC);
     return answer;
 }
 
-template <class Ours, class Theirs> void compare(const std::string &name, Ours ours, Theirs theirs)
+template <class Ours, class Theirs>
+void compare(const std::string &name, int rounds, Ours ours, Theirs theirs)
 {
     double our_seconds = 1e9;
     double their_seconds = 1e9;
@@ -93,7 +94,7 @@ void compare_count(const cstkit_index *index, const sdsl_tree &tree, const patte
         }
         return digest;
     };
-    compare("count", ours, [&] {
+    compare("count", search_rounds, ours, [&] {
         uint64_t digest = 0;
         for (const std::string &pattern : all)
             digest = digest * 31 + sdsl_count(tree, pattern);
@@ -125,7 +126,7 @@ void compare_locate(const cstkit_index *index, const sdsl_tree &tree, const patt
             check(cstkit_locate(index, pattern.data(), pattern.size(), add_offset, &sum));
         return sum;
     };
-    compare("locate", ours, [&] {
+    compare("locate", search_rounds, ours, [&] {
         uint64_t sum = 0;
         for (const std::string &pattern : some)
             for (const uint64_t position :
@@ -157,7 +158,7 @@ void compare_traversal(const cstkit_index *index, const sdsl_tree &tree)
         check(cstkit_walk(index, cstkit_root(index), CSTKIT_DEPTH_FIRST, add_leaves, &state));
         return state.digest;
     };
-    compare("traversal", ours, [&] {
+    compare("traversal", traversal_rounds, ours, [&] {
         uint64_t digest = 0;
         for (auto at = tree.begin(), end = tree.end(); at != end; ++at)
             if (at.visit() == 1)
