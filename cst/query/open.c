@@ -102,14 +102,11 @@ static bool match_corpus(const struct opening *opening, const struct tree *tree,
 
 static bool describe_symbols(struct job *job, const struct corpus *corpus, const char **map)
 {
-    if (corpus->symbol_count == 0 && corpus->offset == 0 && corpus->documents <= 1)
+    if (corpus->symbol_count == 0 && corpus->offset == 0)
         return true;
-    char offset[32] = "";
-    if (corpus->offset > 0)
-        (void)snprintf(offset, sizeof offset, " + %" PRIu64, corpus->offset);
-    *map = ck_format(job, "%s%s%s",
-                     corpus->symbol_count > 0 ? "rank among the input's symbols" : "symbol", offset,
-                     corpus->documents > 1 ? "; 1 separates documents" : "");
+    *map = ck_format(job, "%s + %" PRIu64,
+                     corpus->symbol_count > 0 ? "rank among the input's symbols" : "symbol",
+                     corpus->offset);
     return *map != NULL;
 }
 

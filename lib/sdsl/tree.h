@@ -108,7 +108,7 @@ struct tree_source {
 
 /* Returns CSTKIT_ERR_IO when `read` failed, _MEMORY, or _DAMAGED when the parts do not fit
  * together. */
-cstkit_status ck_tree_load(const struct tree_source *source, struct tree **tree);
+cstkit_status ck_tree_load(const struct tree_source *source, struct tree **result);
 
 #ifdef __cplusplus
 }
