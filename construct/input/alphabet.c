@@ -1,6 +1,9 @@
 #include "construct/input/alphabet.h"
 
 #include <stdlib.h>
+#ifdef __SSSE3__
+#include <tmmintrin.h>
+#endif
 
 #define FIRST_SLOT_BITS 8u
 /* Any code but 0 marks a symbol as seen until the real ones are given out. */
@@ -35,13 +38,55 @@ static bool double_slots(struct alphabet *alphabet)
     return true;
 }
 
+#ifdef __SSSE3__
+/* The length of a prefix whose bytes have all been seen. After a few kilobytes nearly all have. */
+static size_t known_prefix(const struct alphabet *alphabet, const uint8_t *bytes, size_t count)
+{
+    const __m128i lower = _mm_loadu_si128((const void *)alphabet->byte_set[0]);
+    const __m128i upper = _mm_loadu_si128((const void *)alphabet->byte_set[1]);
+    const __m128i bits = _mm_set1_epi64x((long long)UINT64_C(0x8040201008040201));
+    size_t done = 0;
+    while (count >= 16 && done < count) {
+        size_t first = min64(done, count - 16);
+        __m128i chunk = _mm_loadu_si128((const void *)(bytes + first));
+        /* A shuffle gives 0 where the index has its top bit set. */
+        __m128i row = _mm_shuffle_epi8(lower, chunk) |
+                      _mm_shuffle_epi8(upper, chunk ^ _mm_set1_epi8(INT8_MIN));
+        __m128i bit = _mm_shuffle_epi8(bits, _mm_srli_epi16(chunk, 4) & _mm_set1_epi8(7));
+        if (_mm_movemask_epi8(_mm_cmpeq_epi8(row & bit, bit)) != 0xffff)
+            break;
+        done = first + 16;
+    }
+    return done;
+}
+#else
+static size_t known_prefix(const struct alphabet *alphabet, const uint8_t *bytes, size_t count)
+{
+    size_t done = 0;
+    while (done < count && alphabet->byte_codes[bytes[done]] != 0)
+        done++;
+    return done;
+}
+#endif
+
+static void add_bytes(struct alphabet *alphabet, const uint8_t *bytes, size_t count)
+{
+    for (size_t i = 0; i < count;) {
+        i += known_prefix(alphabet, bytes + i, count - i);
+        for (size_t end = min64(i + 16, count); i < end; i++) {
+            uint8_t byte = bytes[i];
+            if (alphabet->byte_codes[byte] != 0)
+                continue;
+            alphabet->byte_codes[byte] = SEEN;
+            alphabet->byte_set[byte >> 7][byte & 15] |= (uint8_t)(1u << (byte >> 4 & 7));
+        }
+    }
+}
+
 bool ck_alphabet_add(struct alphabet *alphabet, const void *symbols, size_t count)
 {
     if (alphabet->shift == 0) {
-        const uint8_t *bytes = symbols;
-#pragma GCC unroll 8
-        for (size_t i = 0; i < count; i++)
-            alphabet->byte_codes[bytes[i]] = SEEN;
+        add_bytes(alphabet, symbols, count);
         return true;
     }
     for (size_t i = 0; i < count; i++) {

@@ -14,6 +14,7 @@ struct alphabet {
     struct job *job;
     unsigned shift;           /* of the input's symbols */
     uint32_t byte_codes[256]; /* 0 for a byte that does not occur */
+    uint8_t byte_set[2][16];  /* the same as bits: [top bit][low nibble], bit by the other three */
     struct token_slot *slots;
     unsigned slot_bits;
     uint64_t token_count;

@@ -64,7 +64,7 @@ static bool check_all_used(struct unpacker *unpacker)
 
 static bool fill_unpacked(struct stream *plain, uint8_t *to, size_t room, size_t *count)
 {
-    struct unpacker *unpacker = plain->state;
+    struct unpacker *unpacker = plain->decompressor;
     la_ssize_t got = unpacker->empty ? 0 : archive_read_data(unpacker->archive, to, room);
     if (got < 0)
         return fail_archive(unpacker);
@@ -112,6 +112,6 @@ bool ck_archive_attach(struct stream *packed, enum compression compression, stru
     if (!unpacker->archive)
         return fail_memory(packed);
     plain->fill = fill_unpacked;
-    plain->state = unpacker;
+    plain->decompressor = unpacker;
     return choose_filter(unpacker, compression) && open_entry(unpacker);
 }

@@ -79,7 +79,7 @@ static bool inflate_some(struct gzip *gzip)
 
 static bool fill_gzip(struct stream *plain, uint8_t *to, size_t room, size_t *count)
 {
-    struct gzip *gzip = plain->state;
+    struct gzip *gzip = plain->decompressor;
     z_stream *zlib = &gzip->zlib;
     zlib->next_out = to;
     zlib->avail_out = (uInt)room;
@@ -113,6 +113,6 @@ bool ck_gzip_attach(struct stream *packed, struct stream *plain)
     gzip->packed = packed;
     take_chunk(gzip);
     plain->fill = fill_gzip;
-    plain->state = gzip;
+    plain->decompressor = gzip;
     return true;
 }

@@ -60,12 +60,12 @@ static bool parse_compressed(struct reading *reading, enum compression compressi
                              const char *path)
 {
     struct stream *plain = &reading->plain;
-    TRY(plain->data || ck_stream_init(reading->job, plain));
+    TRY(plain->data || ck_stream_init(reading->job, &reading->origin, plain));
     plain->name = reading->packed.name;
     TRY(compression == GZIP ? ck_gzip_attach(&reading->packed, plain)
                             : ck_archive_attach(&reading->packed, compression, plain));
     TRY(ck_stream_start(plain) && parse(reading, plain, path));
-    ck_free(reading->job, plain->state);
+    ck_free(reading->job, plain->decompressor);
     return true;
 }
 
@@ -143,9 +143,8 @@ static bool prepare(struct reading *reading, const struct document_sink *sink)
 {
     struct job *job = reading->job;
     struct parser *parser = &reading->parser;
-    TRY(ck_stream_init(job, &reading->packed));
+    TRY(ck_stream_init(job, &reading->origin, &reading->packed));
     reading->packed.fill = ck_origin_fill;
-    reading->packed.state = &reading->origin;
     reading->origin.total = total_size(&reading->listing);
     *parser = (struct parser){.job = job, .sink = sink, .several_files = reading->listing.several};
     if (!is_line_based(reading->listing.format))

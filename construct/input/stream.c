@@ -8,11 +8,17 @@
 #define CHUNK_SIZE (256 * KIB)
 #define CANCEL_CHECK_MILLISECONDS 100
 
-bool ck_stream_init(struct job *job, struct stream *stream)
+bool ck_stream_init(struct job *job, struct origin *origin, struct stream *stream)
 {
-    *stream = (struct stream){.job = job, .capacity = block_rows(job, CHUNK_SIZE)};
+    *stream =
+        (struct stream){.job = job, .origin = origin, .capacity = block_rows(job, CHUNK_SIZE)};
     stream->data = ck_alloc(job, stream->capacity + STREAM_SLACK, 1);
     return stream->data != NULL;
+}
+
+static bool show_progress(const struct stream *stream)
+{
+    return ck_progress(stream->job, stream->origin->done, stream->origin->total);
 }
 
 bool ck_stream_refill(struct stream *stream, size_t keep)
@@ -25,6 +31,7 @@ bool ck_stream_refill(struct stream *stream, size_t keep)
         TRY(stream->fill(stream, stream->data + stream->size, room, &count));
         stream->size += count;
         stream->ended = count == 0;
+        TRY(show_progress(stream));
     }
     return true;
 }
@@ -46,7 +53,7 @@ static bool wait_for_data(struct stream *stream, const struct origin *origin)
             return true;
         if (ready < 0 && errno != EINTR)
             return ck_fail_errno(stream->job, "read", stream->name);
-        TRY(ck_progress(stream->job, origin->done, origin->total));
+        TRY(show_progress(stream));
     }
 }
 
@@ -62,13 +69,13 @@ static bool read_descriptor(struct stream *stream, const struct origin *origin, 
         }
         if (errno != EINTR && errno != EAGAIN)
             return ck_fail_errno(stream->job, "read", stream->name);
-        TRY(ck_progress(stream->job, origin->done, origin->total));
+        TRY(show_progress(stream));
     }
 }
 
 bool ck_origin_fill(struct stream *stream, uint8_t *to, size_t room, size_t *count)
 {
-    struct origin *origin = stream->state;
+    struct origin *origin = stream->origin;
     if (origin->descriptor >= 0) {
         TRY(read_descriptor(stream, origin, to, room, count));
     } else {
@@ -82,7 +89,7 @@ bool ck_origin_fill(struct stream *stream, uint8_t *to, size_t room, size_t *cou
     origin->done += *count;
     if (origin->done > origin->total) /* a file has grown, or never told its size */
         origin->total = 0;
-    return ck_progress(stream->job, origin->done, origin->total);
+    return true;
 }
 
 /* "BZh" and a digit could start a text, so the magic of the first block, or of the end of an empty

@@ -13,7 +13,8 @@ struct stream {
     bool ended;  /* nothing follows this chunk */
     /* Gives from 1 to `room` more bytes, or 0 at the end. */
     bool (*fill)(struct stream *stream, uint8_t *to, size_t room, size_t *count);
-    void *state; /* of `fill` */
+    void *decompressor;    /* the state of `fill`, if it has one */
+    struct origin *origin; /* at the bottom of all streams */
 };
 
 /* Where bytes come from: a descriptor, or memory. It counts progress over all inputs. */
@@ -28,12 +29,12 @@ struct origin {
 /* Bytes past a chunk's capacity that may be read, so that vector loops need no tail. */
 #define STREAM_SLACK 16u
 
-bool ck_stream_init(struct job *job, struct stream *stream);
+bool ck_stream_init(struct job *job, struct origin *origin, struct stream *stream);
 /* Moves on to the next chunk, which starts with the last `keep` bytes of this one. */
 bool ck_stream_refill(struct stream *stream, size_t keep);
 /* Reads the first chunk, once `name`, `fill` and `state` are set. */
 bool ck_stream_start(struct stream *stream);
-/* The `fill` of a stream whose state is a struct origin. */
+/* The `fill` of a stream that reads its origin as it is. */
 bool ck_origin_fill(struct stream *stream, uint8_t *to, size_t room, size_t *count);
 
 INLINE bool starts_with(const uint8_t *data, size_t size, const char *prefix, size_t prefix_size)
@@ -49,7 +50,7 @@ enum compression { UNCOMPRESSED, GZIP, XZ, ZSTD, BZIP2 };
 enum compression ck_compression_of(const struct stream *stream);
 const char *ck_compression_name(enum compression compression);
 /* Each sets up `plain` to decompress `packed`, which is at its first chunk. Afterwards
- * ck_free(job, plain->state) frees the decompressor. */
+ * ck_free(job, plain->decompressor) frees the decompressor. */
 bool ck_gzip_attach(struct stream *packed, struct stream *plain);
 bool ck_archive_attach(struct stream *packed, enum compression compression, struct stream *plain);
 
