@@ -61,8 +61,7 @@ static bool read_bwt(struct job *job, const void *context, uint64_t first, size_
                      uint64_t *values)
 {
     const struct tree *tree = ((const struct verifier *)context)->tree;
-    for (size_t k = 0; k < count; k++)
-        values[k] = tree->array.back(tree, first + k).code;
+    tree->array.bwt(tree, (struct rows){first, first + count}, values);
     return job_ok(job);
 }
 
@@ -76,15 +75,14 @@ static bool read_lcp(struct job *job, const void *context, uint64_t first, size_
 
 static bool verify_lcp(const struct verifier *verifier, const uint64_t *counts)
 {
-    const char *bwt_name = ck_format(verifier->job, "the BWT of %s", verifier->index->path);
-    const char *lcp_name = ck_format(verifier->job, "the LCP array of %s", verifier->index->path);
+    const char *path = verifier->index->path;
     const struct check check = {.length = verifier->tree->length,
                                 .sigma = verifier->index->corpus.sigma,
                                 .counts = counts,
-                                .bwt = {read_bwt, verifier, bwt_name},
-                                .lcp = {read_lcp, verifier, lcp_name},
+                                .bwt = {read_bwt, verifier, path},
+                                .lcp = {read_lcp, verifier, path},
                                 .failure = CSTKIT_ERR_DAMAGED};
-    return bwt_name && lcp_name && ck_check_arrays(verifier->job, &check);
+    return ck_check_arrays(verifier->job, &check);
 }
 
 static bool verify(struct job *job, const cstkit_index *index)

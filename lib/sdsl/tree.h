@@ -33,6 +33,8 @@ struct array_ops {
     uint64_t (*isa)(const struct tree *tree, uint64_t position);
     uint64_t (*psi)(const struct tree *tree, uint64_t row);
     struct back_step (*back)(const struct tree *tree, uint64_t row);
+    /* The BWT of `rows`, far faster than a row at a time. */
+    void (*bwt)(const struct tree *tree, struct rows rows, uint64_t *codes);
     /* How often `code` is in the BWT before `row`. */
     uint64_t (*rank)(const struct tree *tree, uint64_t row, uint64_t code);
     /* From the rows of a string, which are not empty, to those of `code` followed by it. */
