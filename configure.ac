@@ -7,7 +7,7 @@ AM_INIT_AUTOMAKE([1.14 foreign subdir-objects tar-ustar -Wall -Wno-portability])
 AM_SILENT_RULES([yes])
 
 # Debug information for sdsl's templates would double the shim's compile time.
-: "${CFLAGS=-O2 -g}"
+: "${CFLAGS=-O3 -g}"
 : "${CXXFLAGS=-O3}"
 AC_PROG_CC
 AC_PROG_CXX

@@ -26,6 +26,15 @@ INLINE void set_shared_bit(uint64_t *bitmap, uint64_t index)
     __atomic_fetch_or(&bitmap[index / 64], UINT64_C(1) << (index % 64), __ATOMIC_RELAXED);
 }
 
+/* Gathers 64 bytes that are 0 or 1 into a word. */
+INLINE uint64_t gather_bits(const uint8_t flags[64])
+{
+    uint64_t word = 0;
+    for (unsigned k = 0; k < 64; k += 8)
+        word |= (load64(flags + k) * UINT64_C(0x0102040810204080)) >> 56 << k;
+    return word;
+}
+
 /* Lists the ones of `words` words, and returns their number. `list` needs 8 spare entries. */
 INLINE size_t list_ones(const uint64_t *bitmap, uint64_t first_word, size_t words, uint64_t *list)
 {

@@ -30,5 +30,9 @@ struct check {
 struct column ck_column_of(const struct vector *vector);
 /* Exact, in O(n log sigma) time, with O(sigma) memory beside its blocks. */
 bool ck_check_arrays(struct job *job, const struct check *check);
+/* The same for vectors, of which `bwt` and `lcp` may be NULL. */
+bool ck_check_against_text(struct job *job, const struct text *text, const struct vector *sa,
+                           const struct vector *bwt, const struct vector *lcp,
+                           cstkit_status failure);
 
 #endif

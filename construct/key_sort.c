@@ -82,8 +82,10 @@ static bool split_piece(void *context, const struct block *block)
     struct pieces *all = context;
     struct piece *piece = &all->pieces[block->index];
     const size_t low =
-        piece->count ? partition(piece->pairs, piece->count, pick_pivot(piece->pairs, piece->count)) : 0;
-    all->pieces[block->index + all->piece_count] = (struct piece){piece->pairs + low, piece->count - low};
+        piece->count ? partition(piece->pairs, piece->count, pick_pivot(piece->pairs, piece->count))
+                     : 0;
+    all->pieces[block->index + all->piece_count] =
+        (struct piece){piece->pairs + low, piece->count - low};
     piece->count = low;
     return true;
 }

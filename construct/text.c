@@ -98,8 +98,9 @@ static bool count_codes(struct pass *pass)
     struct job *job = pass->job;
     const uint64_t length = pass->codes->length;
     TRY(pass->counts = ck_alloc(job, pass->shift ? pass->sigma : job->threads * UINT64_C(256), 8));
-    TRY(ck_parallel(job, (struct loop){length, DIGEST_BLOCK, min64(length, DIGEST_BLOCK) << pass->shift,
-                                       count_block, pass->shift ? count_wide_block : NULL, pass}));
+    TRY(ck_parallel(job,
+                    (struct loop){length, DIGEST_BLOCK, min64(length, DIGEST_BLOCK) << pass->shift,
+                                  count_block, pass->shift ? count_wide_block : NULL, pass}));
     if (pass->shift > 0)
         return true;
     for (size_t k = 256; k < job->threads * (size_t)256; k++)
@@ -131,8 +132,9 @@ static bool find_sigma(struct pass *pass, uint64_t *sigma)
 {
     const struct vector *codes = pass->codes;
     /* As a commit step, so that one block runs at a time. */
-    TRY(ck_parallel(pass->job, (struct loop){codes->length, DIGEST_BLOCK, DIGEST_BLOCK * sizeof(uint64_t),
-                                             NULL, find_greatest, pass}));
+    TRY(ck_parallel(pass->job,
+                    (struct loop){codes->length, DIGEST_BLOCK, DIGEST_BLOCK * sizeof(uint64_t),
+                                  NULL, find_greatest, pass}));
     if (pass->greatest >= min64(max64(SPARSEST_SIGMA, codes->length), UINT32_MAX))
         return ck_fail(pass->job, CSTKIT_ERR_INPUT,
                        "the symbols of %s are too sparse; give the tokens to 'cstkit text' instead",

@@ -28,6 +28,15 @@ void ck_count_bytes(const uint8_t *bytes, size_t count, uint64_t counts[256]);
  * integer text `sigma`, where 0 means that it is not known. */
 bool ck_text_survey(struct job *job, const struct vector *codes, struct corpus *corpus);
 
+/* Replaces each count by the sum of those before it. */
+INLINE void counts_to_starts(uint64_t *counts, uint64_t size)
+{
+    for (uint64_t k = 0, sum = 0; k < size; k++) {
+        sum += counts[k];
+        counts[k] = sum - counts[k];
+    }
+}
+
 /* The symbol before a suffix; before the whole text, the sentinel. */
 INLINE uint32_t text_before(const struct text *text, uint64_t position)
 {

@@ -93,8 +93,8 @@ static bool header_is_sane(const struct header *header)
            header->flags <= ALL_FLAGS && header->length > 0 && header->length <= MAX_LENGTH &&
            header->sigma <= most_codes && header->distinct > 0 &&
            header->distinct <= header->sigma && header->code_bits <= 32 * header->length &&
-           header->offset <= 2 && header->symbol_count <= header->sigma &&
-           header->documents > 0 && header->documents <= header->length &&
+           header->offset <= 2 && header->symbol_count <= header->sigma && header->documents > 0 &&
+           header->documents <= header->length &&
            (header->documents == 1 || header->flags & COLLECTION) &&
            header->names_size <= UINT64_MAX / 4;
 }
@@ -107,7 +107,8 @@ static bool tables_are_sane(const struct corpus *corpus)
         return true;
     TRY(corpus->starts[0] == 0 && corpus->names_size > 0 && !corpus->names[corpus->names_size - 1]);
     for (uint64_t k = 0; k < corpus->documents; k++)
-        TRY(corpus->starts[k] < (k + 1 < corpus->documents ? corpus->starts[k + 1] : corpus->length) &&
+        TRY(corpus->starts[k] <
+                (k + 1 < corpus->documents ? corpus->starts[k + 1] : corpus->length) &&
             corpus->name_offsets[k] < corpus->names_size);
     return true;
 }

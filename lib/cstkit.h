@@ -119,7 +119,7 @@ typedef struct cstkit_event {
     double fraction;     /* of this stage, from 0 to 1 */
     uint64_t length;     /* n */
     uint64_t memory;     /* bytes at the stage's peak, at most */
-    uint64_t disk;       /* bytes that the stage's files take, at most */
+    uint64_t disk;       /* bytes that the stage's files take, roughly */
 } cstkit_event;
 
 /* Runs on the thread that called the library. Return false to cancel. */
@@ -368,7 +368,7 @@ CSTKIT_CHECKED cstkit_status cstkit_mems_file(const cstkit_index *index, const c
 
 typedef struct cstkit_repeat {
     uint64_t length;
-    uint64_t count;           /* of occurrences, which are the rows from `first_row` on */
+    uint64_t count; /* of occurrences, which are the rows from `first_row` on */
     uint64_t first_row;
     cstkit_location location; /* of the occurrence in `first_row` */
 } cstkit_repeat;

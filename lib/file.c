@@ -143,7 +143,8 @@ static bool sync_directory(struct job *job, const char *directory)
     const int descriptor = open(directory, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (descriptor < 0)
         return errno == EACCES || ck_fail_errno(job, "open", directory);
-    const bool synced = !fsync(descriptor) || errno == EINVAL || ck_fail_errno(job, "sync", directory);
+    const bool synced =
+        !fsync(descriptor) || errno == EINVAL || ck_fail_errno(job, "sync", directory);
     close(descriptor);
     return synced;
 }

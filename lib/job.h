@@ -1,6 +1,6 @@
 /* A job is one library call: its options, its first error, its progress, and all that it has
- * acquired. Internal functions return false (or NULL) after recording the cause in the job, and need
- * no clean-up code: ending the job, or releasing it to a mark, frees memory and closes files.
+ * acquired. Internal functions return false (or NULL) after recording the cause in the job, and
+ * need no clean-up code: ending the job, or releasing it to a mark, frees memory and closes files.
  * Failing, allocating and freeing are safe from worker threads. */
 #ifndef CK_JOB_H
 #define CK_JOB_H
@@ -17,7 +17,7 @@ struct resource;
 struct job {
     cstkit_options options; /* checked, and with `id` filled in */
     enum cpu_level cpu;
-    unsigned threads;
+    unsigned threads, threads_wanted;
     bool wide; /* for tests: take the 64-bit paths on any text */
     bool tiny; /* for tests: blocks of a few rows, so that small texts cross every boundary */
     const char *scratch_path; /* where ck_scratch() makes files; NULL keeps them in memory */
@@ -41,13 +41,15 @@ struct job {
 #define MAX_THRESHOLD 254u
 /* Memory outside the accounts: code, stacks and small allocations. */
 #define BASE_MEMORY (10 * MIB)
-/* What a stage may allocate for each thread's blocks. */
+/* What a stage may allocate for each thread's blocks, and once more for rounding to huge pages. */
 #define THREAD_MEMORY (8 * MIB)
 
 /* Call ck_job_end() even when this fails. `options` may be NULL. */
 bool ck_job_begin(struct job *job, const cstkit_options *options);
 /* The part of ck_job_begin() that reads the options (options.c). */
 bool ck_job_configure(struct job *job, const cstkit_options *options);
+/* Sets the limit, and the threads that it affords. */
+void ck_job_limit_memory(struct job *job, uint64_t limit);
 /* Frees everything, copies the message to `error` if that is not NULL, and returns the status. */
 cstkit_status ck_job_end(struct job *job, cstkit_error *error);
 
@@ -64,6 +66,17 @@ void ck_recover(struct job *job);
 INLINE bool job_ok(const struct job *job)
 {
     return atomic_load_explicit(&job->status, memory_order_relaxed) == CSTKIT_OK;
+}
+
+/* The peak of a stage whose arrays take `arrays` bytes. */
+INLINE uint64_t job_peak(const struct job *job, uint64_t arrays)
+{
+    return arrays + BASE_MEMORY + (job->threads + 1) * THREAD_MEMORY;
+}
+
+INLINE bool job_fits(const struct job *job, uint64_t arrays)
+{
+    return job_peak(job, arrays) <= job->memory_limit;
 }
 
 /* Rows per block: `usual`, or 64 in a tiny job. */

@@ -27,9 +27,10 @@ size_t ck_manifest_print(const struct manifest *manifest, char text[MANIFEST_SIZ
         const struct record *record = &manifest->records[product];
         if (!record->listed)
             continue;
-        at += sprintf(at, "%s %" PRIu64 " %016" PRIx64 " %s %s",
-                      ck_product_key(product, record->integer), record->size, record->checksum,
-                      record->adopted ? "adopted" : "made", *record->options ? record->options : "-");
+        at +=
+            sprintf(at, "%s %" PRIu64 " %016" PRIx64 " %s %s",
+                    ck_product_key(product, record->integer), record->size, record->checksum,
+                    record->adopted ? "adopted" : "made", *record->options ? record->options : "-");
         for (enum product input = 0; input < product; input++)
             if (record->inputs & ONLY(input))
                 at += sprintf(at, " %s %016" PRIx64, ck_product_key(input, false),

@@ -19,6 +19,9 @@ enum product {
 
 /* A set of products. */
 #define ONLY(product) (1u << (product))
+/* Those that sdsl makes and reads too. */
+#define SDSL_PRODUCTS \
+    (ONLY(PRODUCT_TEXT) | ONLY(PRODUCT_SA) | ONLY(PRODUCT_BWT) | ONLY(PRODUCT_LCP))
 
 #define OPTIONS_SIZE 48
 #define MANIFEST_SIZE 4096

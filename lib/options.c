@@ -82,10 +82,15 @@ bool ck_job_configure(struct job *job, const cstkit_options *options)
     job->wide = test && strstr(test, "wide");
     job->tiny = test && strstr(test, "tiny");
 
-    job->memory_limit = job->options.memory ? job->options.memory : ck_available_memory();
-    /* Blocks may take an eighth of the memory, so that many threads never make a build too big. */
-    const uint64_t affordable = 2 + job->memory_limit / (8 * THREAD_MEMORY);
-    const unsigned wanted = job->options.threads ? job->options.threads : ck_available_cpus();
-    job->threads = (unsigned)min64(min64(wanted, affordable), MAX_THREADS);
+    job->threads_wanted = job->options.threads ? job->options.threads : ck_available_cpus();
+    ck_job_limit_memory(job, job->options.memory ? job->options.memory : ck_available_memory());
     return true;
+}
+
+void ck_job_limit_memory(struct job *job, uint64_t limit)
+{
+    /* Beyond two threads, blocks may take a sixteenth of the memory. */
+    const uint64_t affordable = max64(2, limit / (16 * THREAD_MEMORY));
+    job->memory_limit = limit;
+    job->threads = (unsigned)min64(min64(job->threads_wanted, affordable), MAX_THREADS);
 }

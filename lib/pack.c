@@ -77,8 +77,9 @@ TARGET_AVX512 static void pack_avx512(uint64_t *values, unsigned width, size_t c
     const size_t whole = count / 64 * 64;
     for (size_t k = 0; k < whole; k += 8, to += width) {
         const __m512i lanes = _mm512_sllv_epi64(_mm512_loadu_si512(values + k), shift);
-        _mm512_storeu_si512(to, _mm512_or_si512(_mm512_maskz_permutexvar_epi8(filled[0], even, lanes),
-                                                _mm512_maskz_permutexvar_epi8(filled[1], odd, lanes)));
+        _mm512_storeu_si512(to,
+                            _mm512_or_si512(_mm512_maskz_permutexvar_epi8(filled[0], even, lanes),
+                                            _mm512_maskz_permutexvar_epi8(filled[1], odd, lanes)));
     }
     pack_portable(to, values + whole, width, count - whole);
 }

@@ -45,6 +45,25 @@ INLINE void put_bits(struct bit_writer *writer, uint64_t bits, unsigned count)
     writer->size += count;
 }
 
+/* Appends the bits [first, first + count) of `from`. */
+INLINE void copy_bits(struct bit_writer *to, const uint64_t *from, uint64_t first, uint64_t count)
+{
+    struct bit_writer writer = *to;
+    for (const uint64_t end = first + count; first < end;) {
+        const unsigned part = (unsigned)min64(64 - first % 64, end - first);
+        put_bits(&writer, from[first / 64] >> (first % 64) & low_bits(part), part);
+        first += part;
+    }
+    *to = writer;
+}
+
+INLINE void put_zeros(struct bit_writer *writer, uint64_t count)
+{
+    for (; count > 64; count -= 64)
+        put_bits(writer, 0, 64);
+    put_bits(writer, 0, (unsigned)count);
+}
+
 /* Stores the last word. */
 INLINE void flush_bits(struct bit_writer *writer)
 {

@@ -122,7 +122,8 @@ static void work_on_loop(void *context, struct team *team, unsigned worker)
         block.count = min64(loop->block_size, loop->items - block.first);
         if (!ck_progress(run->job, block.index, run->blocks))
             return;
-        if ((loop->work && !loop->work(loop->context, &block)) || (loop->commit && !commit_in_turn(run, &block))) {
+        if ((loop->work && !loop->work(loop->context, &block)) ||
+            (loop->commit && !commit_in_turn(run, &block))) {
             /* Has no effect if the block named its cause, as it should. */
             ck_fail(run->job, CSTKIT_CANCELLED, "stopped");
             return;

@@ -20,8 +20,9 @@ struct loop {
     uint64_t items;
     size_t block_size;
     size_t scratch_size;
-    block_fn work;   /* if not NULL: runs on any worker; blocks start in order */
-    block_fn commit; /* if not NULL: runs after `work` on the same worker, one block after another */
+    block_fn work; /* if not NULL: runs on any worker; blocks start in order */
+    block_fn
+        commit; /* if not NULL: runs after `work` on the same worker, one block after another */
     void *context;
 };
 
@@ -41,7 +42,8 @@ typedef void (*team_fn)(void *context, struct team *team, unsigned worker);
 bool ck_team(struct job *job, uint64_t threads, team_fn member, void *context);
 /* Waits for the whole team. */
 void ck_barrier(struct team *team);
-/* One round of a busy wait: spins at first, then gives the processor away. `*rounds` starts at 0. */
+/* One round of a busy wait: spins at first, then gives the processor away. `*rounds` starts at 0.
+ */
 void ck_pause(unsigned *rounds);
 
 /* Where share number `part` of `parts` starts among `items`. */

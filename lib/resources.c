@@ -60,9 +60,10 @@ static bool charge(struct job *job, uint64_t size)
     if (fits)
         job->memory_used += size;
     pthread_mutex_unlock(&job->mutex);
-    return fits || ck_fail(job, CSTKIT_ERR_MEMORY, "at least %s of memory are needed, but %s are %s",
-                           ck_size_text(needed).text, ck_size_text(job->memory_limit).text,
-                           job->options.memory ? "the limit" : "available");
+    return fits ||
+           ck_fail(job, CSTKIT_ERR_MEMORY, "at least %s of memory are needed, but %s are %s",
+                   ck_size_text(needed).text, ck_size_text(job->memory_limit).text,
+                   job->options.memory ? "the limit" : "available");
 }
 
 static void refund(struct job *job, uint64_t size)

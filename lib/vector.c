@@ -40,8 +40,9 @@ bool ck_vector_append(struct job *job, struct file *file, const uint64_t *words,
     TRY(ck_vector_create(job, file, length, width, store_width, &vector));
     const uint64_t size = vector_end(&vector) - vector.offset;
     for (uint64_t done = 0; done < size; done += 64 * MIB)
-        TRY(ck_progress(job, done, size) && ck_write(job, file, vector.offset + done,
-                                                     words + done / 8, min64(64 * MIB, size - done)));
+        TRY(ck_progress(job, done, size) &&
+            ck_write(job, file, vector.offset + done, words + done / 8,
+                     min64(64 * MIB, size - done)));
     return true;
 }
 

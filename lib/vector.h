@@ -21,7 +21,21 @@ bool ck_vector_open(struct job *job, struct file *file, uint64_t offset, unsigne
 /* Writes a header at the end of `file`, and grows the file by the values, all zero. */
 bool ck_vector_create(struct job *job, struct file *file, uint64_t length, unsigned width,
                       bool store_width, struct vector *vector);
-/* The same, with values that are packed already. */
+/* Where a stage puts an array: a new vector at the end of `file`, at the width that its values
+ * need; or, with `file` NULL, a `vector` that is there already. */
+struct output {
+    struct file *file;
+    struct vector vector;
+};
+
+INLINE bool output_open(struct job *job, struct output *output, uint64_t length, unsigned width,
+                        bool store_width)
+{
+    return !output->file ||
+           ck_vector_create(job, output->file, length, width, store_width, &output->vector);
+}
+
+/* As ck_vector_create(), with values that are packed already. */
 bool ck_vector_append(struct job *job, struct file *file, const uint64_t *words, uint64_t length,
                       unsigned width, bool store_width);
 /* A plain array as a vector. */

@@ -12,10 +12,10 @@ extern "C" {
 #endif
 
 /* Fails the test with the call's message unless it returns CSTKIT_OK. */
-#define ASSERT_OK(call, error)                                                   \
-    do {                                                                         \
-        if ((call) != CSTKIT_OK)                                                 \
-            ck_abort_msg("%s: %s", #call, (error).message);                      \
+#define ASSERT_OK(call, error)                              \
+    do {                                                    \
+        if ((call) != CSTKIT_OK)                            \
+            ck_abort_msg("%s: %s", #call, (error).message); \
     } while (0)
 
 /* As ck_assert_msg, but it costs nothing when it holds: for loops over whole arrays. */

@@ -160,7 +160,8 @@ bool ck_induce(const struct level *level, uint64_t lms_count)
     struct job *job = level->job;
     struct buckets buckets = {.level = level, .lms_count = lms_count};
     TRY(allocate_buckets(&buckets) && set_cursors(&buckets, true));
-    TRY(ck_parallel(job, (struct loop){level->length - lms_count, MIB, 0, clear_block, NULL, &buckets}));
+    TRY(ck_parallel(job,
+                    (struct loop){level->length - lms_count, MIB, 0, clear_block, NULL, &buckets}));
     TRY(ck_parallel(job, (struct loop){lms_count, block_rows(job, SEED_ROWS), sizeof(struct seeds),
                                        lift_seeds, plant_seeds, &buckets}));
 

@@ -1,6 +1,6 @@
 /* One induction pass on several threads. Fetching the symbol before a suffix is the cache miss that
- * costs most, and any thread may do it for a block of rows ahead of time. Moving the predecessors to
- * their buckets must go in order, so the threads take turns at that. A row that is filled after
+ * costs most, and any thread may do it for a block of rows ahead of time. Moving the predecessors
+ * to their buckets must go in order, so the threads take turns at that. A row that is filled after
  * its block may have been fetched is marked "late", and is fetched when its turn comes.
  *
  * Rows are counted in steps: from the front in the L pass, from the back in the S pass. */
@@ -105,7 +105,8 @@ INLINE bool fetch(const struct pass *pass, const struct view *view, uint64_t row
     if (view->shape.s_pass)
         store_entry(view->sa, row, position + 1);
     const uint64_t before = get(view->text, position - (position > 0));
-    const bool before_is_s = view->shape.s_pass ? (before <= *symbol) & (position > 0) : before < *symbol;
+    const bool before_is_s =
+        view->shape.s_pass ? (before <= *symbol) & (position > 0) : before < *symbol;
     *entry = position | (before_is_s ? view->flag : 0);
     return true;
 }
@@ -130,7 +131,8 @@ INLINE void fetch_block(const struct pass *pass, const struct block *block, stru
             __builtin_prefetch(address(view.text, (batch->entries[k + AHEAD] & ~view.flag) - 1));
         const uint32_t step = batch->steps[k];
         uint64_t entry = batch->entries[k];
-        const bool induces = fetch(pass, &view, mirror(&view, first + step), &entry, &batch->symbols[kept]);
+        const bool induces =
+            fetch(pass, &view, mirror(&view, first + step), &entry, &batch->symbols[kept]);
         batch->entries[kept] = entry;
         if (!shape.flagged)
             batch->steps[kept] = step;
@@ -199,14 +201,16 @@ INLINE void place_block(struct pass *pass, const struct block *block, struct sha
         if (shape.text_shift > 0) {
             /* Past the end of the batch lie symbols of earlier ones, which are as valid. */
             __builtin_prefetch(address(view.cursors, batch->symbols[k + AHEAD]), 1);
-            __builtin_prefetch(address(view.sa, get(view.cursors, batch->symbols[k + AHEAD / 2])), 1);
+            __builtin_prefetch(address(view.sa, get(view.cursors, batch->symbols[k + AHEAD / 2])),
+                               1);
         }
         if (place(pass, &view, fetched_end, batch->entries[k], batch->symbols[k]))
             next_late = first_late(late);
     }
 }
 
-INLINE void run_shaped(struct pass *pass, const struct block *block, bool placing, struct shape shape)
+INLINE void run_shaped(struct pass *pass, const struct block *block, bool placing,
+                       struct shape shape)
 {
     if (placing)
         place_block(pass, block, shape);
@@ -263,9 +267,9 @@ bool ck_induce_pass(const struct level *level, bool s_pass, struct array cursors
         .threads = steps < block_rows(job, 1024) ? 1 : (unsigned)min64(all_threads, MAX_THREADS),
     };
     job->threads = pass.threads;
-    const bool done = ck_parallel(job, (struct loop){level->length, (size_t)1 << pass.block_shift,
-                                                     sizeof(struct batch), s_pass ? fetch_s : fetch_l,
-                                                     s_pass ? place_s : place_l, &pass});
+    const bool done = ck_parallel(
+        job, (struct loop){level->length, (size_t)1 << pass.block_shift, sizeof(struct batch),
+                           s_pass ? fetch_s : fetch_l, s_pass ? place_s : place_l, &pass});
     job->threads = all_threads;
     return done;
 }

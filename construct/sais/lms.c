@@ -3,15 +3,6 @@
 
 #define LIST_WORDS 64u
 
-/* Gathers 64 bytes that are 0 or 1 into a word. */
-INLINE uint64_t gather_bits(const uint8_t flags[64])
-{
-    uint64_t word = 0;
-    for (unsigned k = 0; k < 64; k += 8)
-        word |= (load64(flags + k) * UINT64_C(0x0102040810204080)) >> 56 << k;
-    return word;
-}
-
 /* The LMS bits of `count` positions from `first`, none of them the sentinel. `*next_is_s` is the
  * type after them, and becomes the type of the first. */
 INLINE uint64_t lms_word(struct array text, uint64_t first, unsigned count, bool *next_is_s)

@@ -17,7 +17,8 @@ struct sorter {
     unsigned symbol_bits, key_symbols;
     unsigned bucket_symbols, bucket_shift;
     uint64_t buckets;
-    uint64_t *cursors; /* per slice and bucket; at the end, the last slice's are the buckets' ends */
+    uint64_t
+        *cursors; /* per slice and bucket; at the end, the last slice's are the buckets' ends */
     const uint64_t *ends;
     bool scattering;
     struct pair *pairs;
@@ -65,7 +66,8 @@ INLINE bool extend(const struct sorter *sorter, struct prefix *prefix, uint64_t 
     return whole;
 }
 
-static void fetch_keys(const struct sorter *sorter, struct pair *pairs, size_t count, uint64_t depth)
+static void fetch_keys(const struct sorter *sorter, struct pair *pairs, size_t count,
+                       uint64_t depth)
 {
     const struct array text = sorter->level->text;
     for (size_t k = 0; k < count; k++) {
@@ -77,7 +79,8 @@ static void fetch_keys(const struct sorter *sorter, struct pair *pairs, size_t c
 
 /* Sorts a group whose keys are fetched. Afterwards a key is 1 where a name starts, and else 0. The
  * largest subgroup is taken by the loop, which keeps the recursion shallow. */
-static void refine(const struct sorter *sorter, struct pair *pairs, size_t count, struct prefix prefix)
+static void refine(const struct sorter *sorter, struct pair *pairs, size_t count,
+                   struct prefix prefix)
 {
     while (count > 0) {
         ck_sort_pairs(pairs, count);

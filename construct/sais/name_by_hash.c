@@ -77,7 +77,8 @@ static void rebuild(struct dictionary *dictionary, uint64_t slot_count)
         uint64_t at = home_of(dictionary, entries[k].key);
         while (dictionary->slots[at].entry)
             at = (at + 1) & (slot_count - 1);
-        dictionary->slots[at] = (struct slot){entries[k].key, (uint32_t)k + 1, entries[k].length > 8};
+        dictionary->slots[at] =
+            (struct slot){entries[k].key, (uint32_t)k + 1, entries[k].length > 8};
     }
 }
 
@@ -85,7 +86,8 @@ static void rebuild(struct dictionary *dictionary, uint64_t slot_count)
 INLINE uint64_t look_up(struct dictionary *dictionary, const uint8_t *text, struct entry wanted)
 {
     const bool is_long = wanted.length > 8;
-    for (uint64_t at = home_of(dictionary, wanted.key);; at = (at + 1) & (dictionary->slot_count - 1)) {
+    for (uint64_t at = home_of(dictionary, wanted.key);;
+         at = (at + 1) & (dictionary->slot_count - 1)) {
         struct slot *slot = &dictionary->slots[at];
         if (!slot->entry) {
             dictionary->entries[dictionary->entry_count++] = wanted;
@@ -175,7 +177,8 @@ static int compare_rests(const void *left, const void *right, void *context)
 }
 
 /* Sorts the entries of all slices, in the space of their tables, and gives each its name. */
-static bool name_entries(struct naming *naming, unsigned slices, struct pair *pairs, uint64_t *sigma)
+static bool name_entries(struct naming *naming, unsigned slices, struct pair *pairs,
+                         uint64_t *sigma)
 {
     uint64_t count = 0;
     for (unsigned slice = 0; slice < slices; slice++) {

@@ -1,0 +1,99 @@
+/* Runs one stage, or the chain of them, reusing what is valid. */
+#include "construct/stage.h"
+
+const char *cstkit_stage_name(cstkit_stage stage)
+{
+    static const char *const names[STAGE_COUNT] = {"text", "sa", "bwt", "wt", "lcp", "bp", "cst"};
+    return (size_t)stage < STAGE_COUNT ? names[stage] : NULL;
+}
+
+/* With `adopt`, a file made elsewhere is checked now; without, it counts as not done. */
+static bool is_done(struct build *build, cstkit_stage stage, bool adopt, bool *done)
+{
+    const enum product product = build->stages[stage].product;
+    *done = build->made & ONLY(product);
+    if (*done || build->job->options.flags & CSTKIT_FORCE)
+        return true;
+    cstkit_state state;
+    TRY(ck_cache_state(&build->cache, product, &state));
+    if (state == CSTKIT_STATE_FOREIGN)
+        return !adopt || (*done = ck_adopt(build, product));
+    const struct plan plan = ck_plan_of(build, stage);
+    const struct record *record = &build->cache.manifest.records[product];
+    *done = state == CSTKIT_STATE_DONE &&
+            (!plan.requested || record->adopted || strcmp(record->options, plan.method) == 0);
+    return true;
+}
+
+static bool commit(struct build *build, cstkit_stage stage, struct file *draft)
+{
+    const enum product product = build->stages[stage].product;
+    const struct plan plan = ck_plan_of(build, stage);
+    struct record record;
+    build->made |= ONLY(product);
+    return ck_cache_describe(&build->cache, draft, plan.inputs, plan.method, &record) &&
+           ck_cache_commit(&build->cache, product, &record, draft);
+}
+
+bool ck_run_stage(struct build *build, cstkit_stage stage)
+{
+    struct job *job = build->job;
+    const struct stage *row = &build->stages[stage];
+    const char *name = job->event.stage = cstkit_stage_name(stage);
+    bool done;
+    TRY(ck_require_products(build, 0) && is_done(build, stage, true, &done));
+    if (build->made & ONLY(row->product))
+        return ck_stage_started(job, name, "with-sa") &&
+               ck_stage_ended(job, CSTKIT_EVENT_FINISHED, "with-sa");
+    if (done)
+        return ck_stage_ended(job, CSTKIT_EVENT_REUSED,
+                              build->cache.manifest.records[row->product].options);
+
+    const struct plan plan = ck_plan_of(build, stage);
+    const uint64_t mark = ck_mark(job);
+    TRY(ck_require_products(build, plan.inputs) && ck_check_plan(build, ONLY(row->product), NULL) &&
+        ck_stage_started(job, name, plan.method));
+    struct file *draft = row->product == PRODUCT_INDEX
+                             ? build->index_draft
+                             : ck_draft(job, cache_path(&build->cache, row->product));
+    build->by_product = NULL;
+    TRY(draft && row->run(build, &plan, draft) && commit(build, stage, draft) &&
+        (!build->by_product || commit(build, stage + 1, build->by_product)));
+    ck_release(job, mark);
+    return ck_stage_ended(job, CSTKIT_EVENT_FINISHED, plan.method);
+}
+
+/* Works back from the wanted products to all that has to be made or read for them. */
+static bool find_missing(struct build *build, unsigned *missing)
+{
+    *missing = 0;
+    for (cstkit_stage stage = CSTKIT_STAGE_CST; stage > CSTKIT_STAGE_TEXT; stage--) {
+        const enum product product = build->stages[stage].product;
+        bool done = true;
+        TRY(!(build->wanted & ONLY(product)) || is_done(build, stage, false, &done));
+        if (!done) {
+            *missing |= ONLY(product);
+            build->wanted |= ck_plan_of(build, stage).inputs;
+        }
+    }
+    return true;
+}
+
+bool ck_run_chain(struct build *build)
+{
+    struct cache *cache = &build->cache;
+    unsigned missing;
+    TRY(find_missing(build, &missing) && ck_check_plan(build, missing, NULL));
+    for (cstkit_stage stage = CSTKIT_STAGE_SA; stage <= CSTKIT_STAGE_CST; stage++) {
+        const enum product product = build->stages[stage].product;
+        build->job->event.stage = cstkit_stage_name(stage);
+        if (build->wanted & ONLY(product))
+            TRY(ck_run_stage(build, stage));
+        else if (cache->manifest.records[product].listed)
+            TRY(ck_stage_ended(build->job, CSTKIT_EVENT_REUSED,
+                               cache->manifest.records[product].options));
+        if (cache->access == CACHE_TEMPORARY && stage < CSTKIT_STAGE_CST)
+            TRY(ck_cache_discard(cache, (2 * ONLY(product) - 1) & ~ck_inputs_after(build, stage)));
+    }
+    return cache->access != CACHE_TEMPORARY || ck_cache_clear(cache);
+}

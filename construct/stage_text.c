@@ -1,0 +1,108 @@
+/* The text stage always reads its input: nothing short of the content tells whether that changed.
+ * If the result is what the cache holds, the cache is left as it is. */
+#include "construct/stage.h"
+
+#include <stdio.h>
+
+void ck_plan_text(const struct job *job, const struct corpus *corpus, struct plan *plan)
+{
+    (void)job;
+    const uint64_t table = corpus->collection ? 16 * corpus->documents + corpus->names_size : 0;
+    snprintf(plan->method, sizeof plan->method, "streamed");
+    plan->memory = table + (corpus->integer ? 16 * corpus->sigma : 0);
+    plan->disk = (corpus->length << code_shift(corpus)) + table + 4 * corpus->symbol_count;
+}
+
+static bool is_listed(const struct cache *cache, enum product product, const struct record *record)
+{
+    const struct record *old = &cache->manifest.records[product];
+    return old->listed && old->size == record->size && old->checksum == record->checksum;
+}
+
+bool ck_commit_corpus(struct build *build, const struct corpus *corpus, bool *changed)
+{
+    struct cache *cache = &build->cache;
+    build->corpus = *corpus;
+    build->corpus.symbols = NULL;
+    build->corpus.starts = build->corpus.name_offsets = NULL;
+    build->corpus.names = NULL;
+    build->job->event.length = corpus->length;
+    *changed = false;
+    if (cache->access == CACHE_READ)
+        return true;
+    struct file *draft = ck_draft(build->job, cache_path(cache, PRODUCT_CORPUS));
+    struct record record;
+    cstkit_state state;
+    TRY(draft && ck_corpus_write(build->job, corpus, draft) &&
+        ck_cache_describe(cache, draft, ONLY(PRODUCT_TEXT), "", &record) &&
+        ck_cache_state(cache, PRODUCT_CORPUS, &state));
+    const bool same = is_listed(cache, PRODUCT_CORPUS, &record);
+    *changed = !same || state == CSTKIT_STATE_DAMAGED;
+    return (same && state == CSTKIT_STATE_DONE) ||
+           ck_cache_commit(cache, PRODUCT_CORPUS, &record, draft);
+}
+
+/* Someone else's text may be adopted if it is the same, and must not be overwritten. */
+static bool adopt_same(struct build *build, const struct record *record)
+{
+    struct cache *cache = &build->cache;
+    struct file *file = ck_file_open(build->job, cache_path(cache, PRODUCT_TEXT));
+    struct record found;
+    TRY(file && ck_cache_describe(cache, file, 0, "", &found));
+    if (found.size != record->size || found.checksum != record->checksum)
+        return ck_fail(build->job, CSTKIT_ERR_DAMAGED,
+                       "%s holds another text, and is not ours: use another --id or cache, or "
+                       "replace it with --force",
+                       file->path);
+    found.adopted = true;
+    return ck_cache_commit(cache, PRODUCT_TEXT, &found, file);
+}
+
+static bool commit_text(struct build *build, struct file *draft, bool *changed)
+{
+    struct cache *cache = &build->cache;
+    const bool force = build->job->options.flags & CSTKIT_FORCE;
+    struct record record;
+    cstkit_state state;
+    TRY(ck_cache_describe(cache, draft, 0, "", &record) &&
+        ck_cache_state(cache, PRODUCT_TEXT, &state));
+    const bool same = is_listed(cache, PRODUCT_TEXT, &record);
+    const bool foreign =
+        state == CSTKIT_STATE_FOREIGN ||
+        (state == CSTKIT_STATE_DONE && cache->manifest.records[PRODUCT_TEXT].adopted);
+    /* A temporary cache drops its text as soon as it can. */
+    const bool dropped = state == CSTKIT_STATE_MISSING && cache->access == CACHE_TEMPORARY;
+    *changed = force || !(foreign || (same && (state == CSTKIT_STATE_DONE || dropped)));
+    if (!force && same && state == CSTKIT_STATE_DONE)
+        return true;
+    return !force && foreign ? adopt_same(build, &record)
+                             : ck_cache_commit(cache, PRODUCT_TEXT, &record, draft);
+}
+
+bool ck_run_text(struct build *build, const struct source *source)
+{
+    struct job *job = build->job;
+    struct cache *cache = &build->cache;
+    const uint64_t mark = ck_mark(job);
+    TRY(ck_stage_started(job, "text", "streamed"));
+    struct file *draft = ck_draft(job, cache->paths[0][PRODUCT_TEXT]);
+    struct corpus corpus;
+    struct vector codes;
+    ck_span(job, 0.8);
+    TRY(draft && ck_text_write(job, source, draft, &corpus));
+    /* Only now is the alphabet known, and with it the name. */
+    cache->integer = corpus.integer;
+    draft->path = cache_path(cache, PRODUCT_TEXT);
+    ck_span(job, 1);
+    bool text_changed;
+    bool corpus_changed;
+    TRY(ck_vector_open(job, draft, 0, symbols_width(&corpus), &codes) &&
+        ck_text_survey(job, &codes, &corpus) && commit_text(build, draft, &text_changed) &&
+        ck_commit_corpus(build, &corpus, &corpus_changed));
+    ck_release(job, mark);
+    const bool adopted = cache->manifest.records[PRODUCT_TEXT].adopted;
+    return ck_stage_ended(job,
+                          text_changed || (corpus_changed && !adopted) ? CSTKIT_EVENT_FINISHED
+                                                                       : CSTKIT_EVENT_REUSED,
+                          "streamed");
+}

@@ -1,0 +1,29 @@
+/* The arrays of the compressed suffix array, which the wt file holds as four vectors. */
+#ifndef CK_WT_H
+#define CK_WT_H
+
+#include "construct/wt/shape.h"
+#include "lib/corpus.h"
+#include "lib/vector.h"
+
+/* sdsl's sampling rates: every 32nd row of the SA, and every 64th position of its inverse. */
+#define SA_SAMPLE_RATE 32u
+#define ISA_SAMPLE_RATE 64u
+
+struct wt_file {
+    struct vector counts; /* of each code below sigma */
+    struct vector bits;   /* of the wavelet tree */
+    struct vector sa_samples, isa_samples;
+};
+
+bool ck_wt_write(struct job *job, const struct corpus *corpus, const struct vector *sa,
+                 const struct vector *bwt, struct file *file);
+bool ck_wt_open(struct job *job, struct file *file, struct wt_file *wt);
+uint64_t ck_wt_memory(const struct job *job, const struct corpus *corpus);
+uint64_t ck_wt_size(const struct corpus *corpus);
+
+/* Fills the zeroed `bits`, shape->bits of them (bits.c). */
+bool ck_wt_bits(struct job *job, const struct vector *bwt, const struct shape *shape,
+                uint64_t *bits);
+
+#endif

@@ -1,0 +1,41 @@
+/* The parentheses of one block of LCP values, as far as they do not depend on earlier blocks.
+ *
+ * A row below all before it in the block is a "cut": only there can older rows close. The cuts
+ * themselves are left out, and the bits of the rows between them are final. */
+#ifndef CK_BP_SCAN_H
+#define CK_BP_SCAN_H
+
+#include "lib/base.h"
+#include "lib/cpu.h"
+
+#define SCAN_ROWS 16384u
+/* Rows that one vector search looks back. */
+#define SCAN_WINDOW 32u
+
+struct cut {
+    uint32_t row;
+    uint32_t bp_start, first_child_start; /* of the bits that follow it */
+};
+
+struct bp_scan {
+    uint64_t values[SCAN_ROWS]; /* in */
+
+    size_t cut_count;
+    struct cut cuts[SCAN_ROWS + 1]; /* and one for the end */
+    uint64_t bp[2 * SCAN_ROWS / 64 + 1];
+    uint64_t first_child[SCAN_ROWS / 64 + 1];
+    size_t open_count;
+    uint32_t open_rows[SCAN_ROWS]; /* that stay open after the last cut, oldest first */
+
+    /* Per row: the stack just after it, which is that of `previous` and itself. */
+    int32_t narrow[SCAN_WINDOW + SCAN_ROWS];
+    struct row_state {
+        uint64_t flags;    /* the first-child bits of the top 64, the top's lowest */
+        uint32_t height;   /* above the cut */
+        uint32_t previous; /* the nearest row before it that is not greater */
+    } states[SCAN_ROWS];
+};
+
+void ck_bp_scan(enum cpu_level cpu, struct bp_scan *scan, size_t count);
+
+#endif

@@ -1,0 +1,12 @@
+/* The table of all stages, and a whole build over such a table. */
+#ifndef CK_CHAIN_H
+#define CK_CHAIN_H
+
+#include "construct/stage.h"
+
+extern const struct stage ck_stages[STAGE_COUNT];
+
+/* `build` has its job, its stages and, if they need one, its extension (build.c). */
+bool ck_build(struct build *build, struct source source, const char *index_path);
+
+#endif

@@ -1,0 +1,14 @@
+/* One level of a directly addressable code with digits of 4 bits. */
+#ifndef CK_DAC_SPLIT_H
+#define CK_DAC_SPLIT_H
+
+#include "lib/base.h"
+#include "lib/cpu.h"
+
+/* Writes each value's lowest digit to `digits`, and a bit to `more` for whether it has others.
+ * Those that do stay at the front of `values`, without that digit; their number is returned. All
+ * three arrays are used up to the next multiple of 64 values. */
+size_t ck_dac_split(enum cpu_level cpu, uint64_t *values, size_t count, uint64_t *digits,
+                    uint64_t *more);
+
+#endif

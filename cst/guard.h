@@ -1,0 +1,15 @@
+/* Keeps a build from writing over what it reads. */
+#ifndef CK_GUARD_H
+#define CK_GUARD_H
+
+#include "construct/stage.h"
+
+/* Sets `build->index_path`, to the target if `path` is a link. Refuses what is no regular file. */
+bool ck_guard_index_path(struct build *build, const char *path);
+/* Refuses an input that is the index or a file of the cache, and has the source skip those inside
+ * directories. The cache has its names. */
+bool ck_guard_inputs(struct build *build, struct source *source);
+/* Once the cache is open: takes the index's draft, which tells early that it can be written. */
+bool ck_claim_index(struct build *build);
+
+#endif

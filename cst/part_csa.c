@@ -1,0 +1,180 @@
+/* The wavelet tree with its shape, then the samples and the alphabet. */
+#include "cst/parts.h"
+
+#include "construct/bitmap.h"
+#include "construct/text.h"
+#include "lib/pack.h"
+
+#define NO_NODE UINT64_MAX
+#define PATH_LENGTH_SHIFT 56
+
+/* Numbers of up to 8 bytes, written in batches. */
+struct fields {
+    struct job *job;
+    struct file *index;
+    size_t size;
+    uint8_t bytes[65536];
+};
+
+static bool flush_fields(struct fields *fields)
+{
+    const size_t size = fields->size;
+    fields->size = 0;
+    return ck_append(fields->job, fields->index, fields->bytes, size);
+}
+
+static bool put_field(struct fields *fields, uint64_t value, size_t size)
+{
+    TRY(fields->size + 8 <= sizeof fields->bytes || flush_fields(fields));
+    store64(fields->bytes + fields->size, value);
+    fields->size += size;
+    return true;
+}
+
+/* Per node its first bit, the ones before that (a leaf: its symbol), its parent and children. */
+static bool put_nodes(struct fields *fields, const struct shape *shape, size_t number_size)
+{
+    const struct shape_node *nodes = shape->nodes;
+    TRY(put_field(fields, shape->node_count, 8));
+    uint64_t ones = 0;
+    for (uint64_t number = 0, parent = 0; number < shape->node_count; number++) {
+        const uint64_t left = nodes[number].left;
+        while (number > 0 && (!nodes[parent].left || nodes[parent].left + 1 < number))
+            parent++;
+        TRY(put_field(fields, nodes[number].first_bit, 8) &&
+            put_field(fields, left ? ones : nodes[number].label, 8) &&
+            put_field(fields, number ? parent : NO_NODE, number_size) &&
+            put_field(fields, left ? left : NO_NODE, number_size) &&
+            put_field(fields, left ? left + 1 : NO_NODE, number_size));
+        ones += left ? nodes[left + 1].weight : 0;
+    }
+    return true;
+}
+
+struct leaf {
+    uint64_t node;
+    uint64_t path; /* first step lowest, with its length on top */
+    bool present;
+};
+
+static void find_leaves(const struct shape *shape, uint64_t number, uint64_t path,
+                        struct leaf *leaves)
+{
+    const struct shape_node *node = &shape->nodes[number];
+    if (!node->left) {
+        leaves[node->label] = (struct leaf){number, path, true};
+        return;
+    }
+    const uint64_t longer = path + (UINT64_C(1) << PATH_LENGTH_SHIFT);
+    find_leaves(shape, node->left, longer, leaves);
+    find_leaves(shape, node->left + 1, longer | UINT64_C(1) << (path >> PATH_LENGTH_SHIFT), leaves);
+}
+
+/* Per code its leaf, and then its path; an absent code has the code before it as its path. */
+static bool put_leaves(struct fields *fields, const struct shape *shape,
+                       const struct corpus *corpus)
+{
+    const uint64_t codes = corpus->integer ? corpus->sigma : 256;
+    struct leaf *leaves = ck_alloc(fields->job, codes, sizeof *leaves);
+    TRY(leaves);
+    find_leaves(shape, 0, 0, leaves);
+    TRY(!corpus->integer || put_field(fields, codes, 8));
+    for (uint64_t code = 0; code < codes; code++)
+        TRY(put_field(fields, leaves[code].present ? leaves[code].node : NO_NODE,
+                      corpus->integer ? 8 : 2));
+    TRY(!corpus->integer || put_field(fields, codes, 8));
+    for (uint64_t code = 0, before = 0; code < codes; code++) {
+        TRY(put_field(fields, leaves[code].present ? leaves[code].path : before, 8));
+        before = leaves[code].present ? code : before;
+    }
+    return true;
+}
+
+static uint64_t *read_counts(struct job *job, const struct wt_file *wt)
+{
+    uint64_t *counts = ck_alloc(job, wt->counts.length + 1, sizeof *counts);
+    return counts && ck_vector_read(job, &wt->counts, 0, wt->counts.length, counts) ? counts : NULL;
+}
+
+uint64_t ck_wavelet_support_memory(uint64_t bits, bool compressed)
+{
+    /* rrr takes 1.1 bits per bit at worst, and holds its block classes twice while it builds. */
+    return compressed ? bits / 8 * 6 / 5 : bits / 8 * 3 / 8;
+}
+
+bool ck_append_wavelet_tree(struct job *job, struct file *index, const struct corpus *corpus,
+                            const struct wt_file *wt, bool compressed)
+{
+    struct bits bits;
+    TRY(append_u64(job, index, corpus->length) && append_u64(job, index, corpus->distinct) &&
+        ck_bits_load(job, &wt->bits, ck_wavelet_support_memory(wt->bits.length, compressed),
+                     &bits));
+    TRY(compressed ? APPEND_SUPPORTS(job, index, &bits, SUPPORT_RRR)
+                   : APPEND_SUPPORTS(job, index, &bits, SUPPORT_BITS, SUPPORT_RANK_V,
+                                     SUPPORT_SELECT_1, SUPPORT_SELECT_0));
+    ck_free(job, bits.vector);
+
+    const uint64_t *counts = read_counts(job, wt);
+    struct shape shape;
+    struct fields fields = {.job = job, .index = index};
+    return counts && ck_shape_build(job, counts, corpus->sigma, &shape) &&
+           put_nodes(&fields, &shape, corpus->integer ? 8 : 2) &&
+           put_leaves(&fields, &shape, corpus) && flush_fields(&fields);
+}
+
+/* Leaves where each present code's rows start, and then n. */
+static void to_starts_of_present(uint64_t *counts, const struct corpus *corpus)
+{
+    for (uint64_t code = 0, rank = 0; code < corpus->sigma; code++)
+        if (counts[code])
+            counts[rank++] = counts[code];
+    counts_to_starts(counts, corpus->distinct + 1);
+}
+
+static bool append_byte_alphabet(struct job *job, struct file *index, const struct corpus *corpus,
+                                 uint64_t *counts)
+{
+    uint64_t rank_of[256 / 8] = {0};
+    uint64_t code_of[256 / 8] = {0};
+    uint16_t distinct = 0;
+    for (uint64_t code = 0; code < corpus->sigma; code++) {
+        if (counts[code]) {
+            set_symbol(rank_of, 0, code, distinct);
+            set_symbol(code_of, 0, distinct++, code);
+        }
+    }
+    to_starts_of_present(counts, corpus);
+    return ck_vector_append(job, index, rank_of, 256, 8, false) &&
+           ck_vector_append(job, index, code_of, distinct, 8, false) &&
+           ck_vector_append(job, index, counts, distinct + 1u, 64, false) &&
+           ck_append(job, index, &distinct, sizeof distinct);
+}
+
+static bool append_integer_alphabet(struct job *job, struct file *index,
+                                    const struct corpus *corpus, uint64_t *counts)
+{
+    /* Without gaps between the codes, the set of them is left empty. */
+    struct bits present;
+    TRY(ck_bits_allocate(job, corpus->distinct < corpus->sigma ? corpus->sigma : 0, corpus->sigma,
+                         &present));
+    for (uint64_t code = 0; code < present.size; code++)
+        if (counts[code])
+            set_bit(present.words, code);
+    to_starts_of_present(counts, corpus);
+    const unsigned width = bit_width(corpus->length);
+    ck_pack(job->cpu, counts, width, corpus->distinct + 1);
+    return APPEND_SUPPORTS(job, index, &present, SUPPORT_SPARSE) &&
+           ck_vector_append(job, index, counts, corpus->distinct + 1, width, true) &&
+           append_u64(job, index, corpus->distinct);
+}
+
+bool ck_append_samples(struct job *job, struct file *index, const struct corpus *corpus,
+                       const struct wt_file *wt)
+{
+    const uint64_t start = vector_end(&wt->bits);
+    uint64_t *counts = read_counts(job, wt);
+    TRY(counts &&
+        ck_append_copy(job, index, wt->bits.file, start, vector_end(&wt->isa_samples) - start));
+    return corpus->integer ? append_integer_alphabet(job, index, corpus, counts)
+                           : append_byte_alphabet(job, index, corpus, counts);
+}
