@@ -29,7 +29,7 @@ const struct command mems_command = {
     .details = "QUERY is read as an input of build is, and its case is folded if the index's was. "
                "Prints QNAME, QOFFSET, NAME, OFFSET and LENGTH, tab-separated, for the forward "
                "strand. Offsets count from 0. NAME is - unless the index is a collection.",
-    .options = WITH(FORMAT) | WITH(DECOMPRESS) | WITH(PLAIN_PROFILE) | WITH(MIN_LENGTH),
+    .options = INPUT_OPTIONS | WITH(PLAIN_PROFILE) | WITH(MIN_LENGTH),
     .required = WITH(MIN_LENGTH),
     .min_operands = 2,
     .max_operands = 2,

@@ -23,6 +23,9 @@ cstkit count index --hex --patterns patterns 2> log && fail 'bad hex was taken'
 grep -q 'patterns:2: ' log
 printf xpanel > query
 prints 'query\t1\t-\t11\t5\nquery\t2\t-\t3\t4' cstkit mems -q index query --min-length 4
+printf '>q\npanel\n' > query.fa
+prints '' cstkit mems -q index query.fa --min-length 5
+prints 'q\t0\t-\t11\t5' cstkit mems -q index query.fa --min-length 5 --keep-case
 
 cstkit draw index > tree.dot
 prints 28 grep -c -- '->' tree.dot
