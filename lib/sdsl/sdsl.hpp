@@ -37,4 +37,13 @@ CK_GUARD_SELECT(10, 2)
 #include <sdsl/suffix_trees.hpp>
 #undef realloc
 
+// libsdsl's own copy of this was compiled with the plain realloc().
+inline void sdsl::byte_alphabet::load(std::istream &in)
+{
+    for (auto *map : {&m_char2comp, &m_comp2char})
+        map->load(in);
+    m_C.load(in);
+    in.read(reinterpret_cast<char *>(&m_sigma), sizeof m_sigma);
+}
+
 #endif
