@@ -1,0 +1,102 @@
+#!/usr/bin/env bash
+# Stale, damaged and foreign caches are noticed. `build` redoes what it must, and no more.
+# shellcheck source=tests/faults/common.sh
+. "${top_srcdir:?}/tests/faults/common.sh"
+
+tr 12 21 <text >twin
+ends_with 0 "$CSTKIT" build text -o index --cache whole
+ends_with 0 "$CSTKIT" build twin -o twin-index --cache twin-cache
+
+restore() {
+    rm -rf cache index
+    cp -r whole cache
+}
+
+# rebuilds EXPECTED ARGUMENT...
+rebuilds() {
+    ends_with 0 "$CSTKIT" build -o index --cache cache "${@:2}"
+    same index "$1"
+}
+
+restore
+rebuilds good text
+[ "$(stages_done)" = 'cst ' ] || fail 'a whole cache was not reused'
+
+# The input changes in place, and keeps its size and time stamp.
+cp text input
+rebuilds good input
+touch -r input stamp
+cat twin >input
+touch -r stamp input
+rebuilds twin-index input
+
+for option in --format=lines --format=u16 --profile=small --profile=sada; do
+    restore
+    ends_with 0 "$CSTKIT" build text -o expected "$option"
+    rebuilds good text
+    rebuilds expected text "$option"
+    rebuilds good text
+done
+
+cut_off() { truncate -s -8 "$1"; }
+swap() { cp "twin-cache/${1##*/}" "$1"; }
+flip_bit() {
+    local offset=$(($(wc -c <"$1") / 2)) byte
+    byte=$(od -An -tu1 -j"$offset" -N1 "$1")
+    printf %b "\\0$(printf %o $((byte ^ 4)))" | dd of="$1" bs=1 seek="$offset" conv=notrunc status=none
+}
+
+# Each line: a file, the stage that makes it, and one that reads it.
+while read -r file maker reader; do
+    for damage in cut_off flip_bit swap; do
+        restore
+        "$damage" "cache/$file"
+        if cmp -s "cache/$file" "whole/$file"; then fail "$damage left $file as it was"; fi
+        # shellcheck disable=SC2086 # the reader may have options
+        ends_with 1 "$CSTKIT" $reader --cache cache --force
+        says "cstkit $maker"
+        rebuilds good text
+        [ "$maker" = sa ] || [ "$maker" = text ] || [[ $(stages_done) != *sa\ * ]] ||
+            fail "the suffixes were sorted again for $file"
+    done
+done <<'END'
+text_cst.sdsl text sa
+corpus_cst.cstkit text sa
+sa_cst.sdsl sa lcp
+bwt_cst.sdsl bwt wt
+lcp_cst.sdsl lcp bp
+wt_cst.cstkit wt cst -o index
+bp_cst.cstkit bp cst -o index
+END
+
+for damage in cut_off flip_bit swap rm; do
+    restore
+    "$damage" cache/manifest_cst.cstkit
+    rebuilds good text
+done
+
+# A cache as sdsl leaves it: four files and no manifest.
+restore_foreign() {
+    restore
+    rm cache/*.cstkit
+}
+restore_foreign
+rebuilds good text
+[[ $(stages_done) != *sa\ * ]] || fail 'a sound foreign suffix array was not adopted'
+
+for file in {sa,bwt,lcp}_cst.sdsl; do
+    for damage in swap flip_bit; do
+        restore_foreign
+        "$damage" "cache/$file"
+        cp "cache/$file" foreign
+        ends_with 1 "$CSTKIT" build text -o index --cache cache
+        says "$file"
+        same "cache/$file" foreign
+        rebuilds good text --force
+    done
+done
+
+restore_foreign
+ends_with 1 "$CSTKIT" build twin -o index --cache cache
+says text_cst.sdsl
+rebuilds twin-index twin --force

@@ -1,0 +1,47 @@
+#!/usr/bin/env bash
+# The command is killed at 200 seeded points, or asked to stop; the same command then finishes.
+# shellcheck source=tests/faults/common.sh
+. "${top_srcdir:?}/tests/faults/common.sh"
+
+printf older >older
+ends_with 0 "$CSTKIT" build older -o old
+mkdir out
+build=(build text -o out/index --threads 1)
+export CSTKIT_TEST=tiny # many writes in each stage
+
+# stop_and_resume SIGNAL POINT
+stop_and_resume() {
+    cp old out/index
+    ends_with $((128 + $1)) with_fault "change $2 $1" "${build[@]}"
+    local finished stage
+    finished=$(stages_done)
+    # Once the index is there the cache may go, and the same command is then a new build.
+    if cmp -s out/index good; then finished=; else same out/index old; fi
+    if [ "$1" != 9 ] && [ -n "$(find out -name '*.cstkit-part')" ]; then fail 'drafts are left'; fi
+
+    ends_with 0 with_fault 'change 0' "${build[@]}"
+    same out/index good
+    holds_only out index
+    for stage in $(stages_done); do
+        [[ " $finished" != *" $stage "* ]] || fail "$stage was redone after point $2"
+    done
+    resumed=$((resumed + (${#finished} > 0)))
+}
+
+points=$(count_calls change "${build[@]}")
+resumed=0
+for _ in {1..200}; do
+    draw "$points"
+    stop_and_resume 9 "$drawn"
+done
+[ "$resumed" -ge 100 ] || fail "only $resumed kills came after a finished stage"
+
+for signal in 2 15 2 15 2 15 2 15; do
+    draw "$points"
+    stop_and_resume "$signal" "$drawn"
+done
+
+# A stop early on ends the build, rather than waiting for it.
+rm out/index
+ends_with 143 with_fault 'rename 1 15' "${build[@]}"
+[ ! -e out/index ] || fail 'the build went on after SIGTERM'
