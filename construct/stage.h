@@ -40,7 +40,6 @@ struct build {
     unsigned made;   /* by this call */
     /* Set by a stage that has written the next one's file on the way. */
     struct file *by_product;
-    void *extension; /* for the stages of another table */
 };
 
 /* ---- Running (runner.c, stage_text.c) ---- */

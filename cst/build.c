@@ -38,12 +38,17 @@ static bool prepare(struct build *build, struct source *source, const char *dire
            ck_guard_inputs(build, source) && check_early(build, source);
 }
 
+const char *ck_build_directory(struct job *job, const char *index_path)
+{
+    return job->options.cache ? job->options.cache : ck_format(job, "%s.cache", index_path);
+}
+
 bool ck_build(struct build *build, struct source source, const char *index_path)
 {
     struct job *job = build->job;
     const bool temporary = !job->options.cache;
     TRY(ck_guard_index_path(build, index_path));
-    const char *directory = temporary ? ck_format(job, "%s.cache", index_path) : job->options.cache;
+    const char *directory = ck_build_directory(job, index_path);
     TRY(directory &&
         prepare(build, &source, directory, temporary ? CACHE_TEMPORARY : CACHE_CREATE));
     if (job->options.flags & CSTKIT_DRY_RUN)

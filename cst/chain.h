@@ -6,7 +6,9 @@
 
 extern const struct stage ck_stages[STAGE_COUNT];
 
-/* `build` has its job, its stages and, if they need one, its extension (build.c). */
+/* `build` has its job and its stages (build.c). */
 bool ck_build(struct build *build, struct source source, const char *index_path);
+/* The cache that it uses; NULL after a failure. */
+const char *ck_build_directory(struct job *job, const char *index_path);
 
 #endif

@@ -149,7 +149,6 @@ static bool sort_some(struct scan *scan, double scanned, double sorted)
     const struct ranges *ranges = scan->ranges;
     struct job *job = ranges->job;
     const uint64_t length = ranges->order.text->length;
-    const uint64_t mark = ck_mark(job);
     scan->suffixes.size = position_size(job, length);
     TRY((scan->sizes = ck_alloc(job, scan->count, sizeof *scan->sizes)) &&
         (scan->stagings = ck_alloc(job, scan->count * job->threads, sizeof *scan->stagings)) &&
@@ -162,7 +161,10 @@ static bool sort_some(struct scan *scan, double scanned, double sorted)
     ck_span(job, sorted);
     TRY(ck_parallel(job, (struct loop){scan->count, 1, ranges->capacity * sizeof(struct pair),
                                        sort_range, hand_over, scan}));
-    ck_release(job, mark);
+    /* Not by a mark: the taker may hold a file across scans. */
+    ck_free(job, scan->suffixes.bytes);
+    ck_free(job, scan->stagings);
+    ck_free(job, (const void *)scan->sizes);
     return true;
 }
 

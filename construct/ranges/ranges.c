@@ -24,9 +24,10 @@ uint64_t ck_ranges_memory(const struct job *job, uint64_t length)
     struct ranges ranges;
     uint64_t stretch;
     size_ranges(job, length, &ranges, &stretch);
-    /* Ranking needs the most, and the room that it frees then holds an eighth of the ranges. */
-    return ck_order_memory(job, length, true) +
-           job->threads * ranges.capacity * (sizeof(struct pair) + 8);
+    /* Ranking the sample, or later its ranks, a tenth of the ranges and those being sorted. */
+    return max64(ck_order_memory(job, length, true),
+                 ck_order_memory(job, length, false) + length / 10 * position_size(job, length) +
+                     job->threads * ranges.capacity * sizeof(struct pair));
 }
 
 bool ck_ranges_begin(struct job *job, const struct text *text, uint64_t seed, struct ranges *ranges)

@@ -1,0 +1,175 @@
+/* Every kernel of this processor against a naive reference. It needs no library but xxHash's
+ * header, so that it can be cross-compiled. */
+#include "construct/lcp/lcp.h"
+#include "construct/ranges/ranges.h"
+#include "construct/sais/sais.h"
+#include "construct/wt/partition.h"
+#include "cst/bp.h"
+#include "cst/dac_split.h"
+#include "lib/pack.h"
+#include "tests/texts.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#define MOST 300u
+
+static bool packs(struct job *job, unsigned seed)
+{
+    uint64_t state = seed;
+    const unsigned width = 1 + seed % 64;
+    const size_t count = random_below(&state, MOST);
+    uint64_t values[MOST];
+    uint64_t packed[MOST + 8] = {0};
+    uint64_t unpacked[MOST];
+    for (size_t k = 0; k < count; k++)
+        packed[k] = values[k] = random_next(&state) & low_bits(width);
+    ck_pack(job->cpu, packed, width, count);
+    for (size_t bit = 0; bit < div_up(count * width, 64) * 64; bit++)
+        TRY(bit_at(packed, bit) == (bit < count * width && values[bit / width] >> bit % width & 1));
+    const size_t first = random_below(&state, count + 1);
+    ck_unpack(job->cpu, (uint8_t *)packed + first * width / 8, first * width % 8, width,
+              count - first, unpacked);
+    return memcmp(unpacked, values + first, (count - first) * sizeof *values) == 0;
+}
+
+static bool partitions(struct job *job, unsigned seed)
+{
+    uint64_t state = seed;
+    const unsigned shift = seed % 2 * 2;
+    const size_t count = random_below(&state, MOST);
+    const uint32_t bound = (uint32_t)random_below(&state, 256);
+    uint32_t original[MOST];
+    uint32_t keys[MOST + PARTITION_SLACK] = {0};
+    uint32_t upper[MOST + PARTITION_SLACK];
+    uint64_t bits[MOST / 64 + 1];
+    for (size_t k = 0; k < count; k++)
+        set_symbol(keys, shift, k, original[k] = (uint32_t)random_below(&state, 256));
+    const size_t ones = ck_partition_keys(job->cpu, shift, keys, count, bound, upper, bits);
+    size_t taken[2] = {0};
+    for (size_t k = 0; k < count; k++) {
+        const bool side = original[k] >= bound;
+        TRY(bit_at(bits, k) == side &&
+            symbol_at(side ? upper : keys, shift, taken[side]++) == original[k]);
+    }
+    return ones == taken[1] && (count % 64 == 0 || bits[count / 64] >> count % 64 == 0);
+}
+
+static bool splits_digits(struct job *job, unsigned seed)
+{
+    uint64_t state = seed;
+    const size_t count = random_below(&state, MOST);
+    uint64_t original[MOST];
+    uint64_t values[MOST + 64];
+    uint64_t digits[MOST / 16 + 4];
+    uint64_t more[MOST / 64 + 1];
+    for (size_t k = 0; k < count; k++)
+        values[k] = original[k] = random_next(&state) >> (random_below(&state, 2) ? 59 : 26);
+    const size_t kept = ck_dac_split(job->cpu, values, count, digits, more);
+    size_t longer = 0;
+    for (size_t k = 0; k < count; k++) {
+        TRY((digits[k / 16] >> k % 16 * 4) % 16 == original[k] % 16 &&
+            bit_at(more, k) == (original[k] >= 16));
+        TRY(original[k] < 16 || values[longer++] == original[k] / 16);
+    }
+    return kept == longer;
+}
+
+static bool matches_naive_bp(struct job *job, const uint64_t *values, size_t count)
+{
+    struct vector lcp;
+    uint8_t *expected = ck_alloc(job, count, 3);
+    uint64_t *bp = bitmap_allocate(job, 2 * count);
+    uint64_t *first_child = bitmap_allocate(job, count);
+    TRY(ck_vector_in_memory(job, values, count, 64, "LCP", &lcp) &&
+        ck_bp_build(job, &lcp, bp, first_child));
+    naive_bp(values, count, expected, expected + 2 * count);
+    for (size_t k = 0; k < 3 * count; k++)
+        TRY(expected[k] == (k < 2 * count ? bit_at(bp, k) : bit_at(first_child, k - 2 * count)));
+    return true;
+}
+
+/* Values that no short text has: beyond 31 bits, and long climbs by uneven steps. */
+static bool balances(struct job *job, unsigned seed)
+{
+    uint64_t state = seed;
+    uint64_t values[3 * MOST] = {0};
+    for (size_t k = 1; k < COUNT_OF(values); k++)
+        values[k] = random_below(&state, 1 + seed % 150) == 0
+                        ? random_below(&state, values[k - 1] + 3)
+                        : values[k - 1] + (random_below(&state, 3) << seed % 28);
+    return matches_naive_bp(job, values, COUNT_OF(values));
+}
+
+static bool sorts(struct job *job, const struct text *text, const uint64_t *expected,
+                  struct rows_out *out)
+{
+    const uint64_t length = text->length;
+    uint32_t *induced = ck_alloc(job, length, sizeof *induced);
+    *out = (struct rows_out){.text = text};
+    TRY(ck_vector_in_memory(job, ck_alloc(job, length, 8), length, 64, "SA", &out->sa) &&
+        ck_vector_in_memory(job, ck_alloc(job, length, 1), length, 8, "BWT", &out->bwt) &&
+        ck_sais(job, text, induced, 2) && ck_sort_by_ranges(job, out));
+    for (size_t row = 0; row < length; row++)
+        TRY(induced[row] == expected[row] &&
+            out->bwt.file->memory[row] == text->bytes[(expected[row] + length - 1) % length]);
+    return memcmp(out->sa.file->memory, expected, length * 8) == 0;
+}
+
+static bool builds(struct job *job, unsigned seed)
+{
+    const struct sample sample = sample_text(seed);
+    const uint64_t length = sample.length + 1;
+    uint64_t *sa = naive_sa(sample.bytes, sample.length, 1);
+    uint64_t *lcp = naive_lcp(sample.bytes, sample.length, 1, sa);
+    struct text text = {ck_alloc(job, length + TEXT_PADDING, 1), length, 256, 0};
+    memcpy(text.bytes, sample.bytes, sample.length);
+    struct rows_out out;
+    struct output found = {0};
+    const bool right =
+        sorts(job, &text, sa, &out) &&
+        ck_vector_in_memory(job, ck_alloc(job, length, 8), length, 64, "LCP", &found.vector) &&
+        ck_lcp(&(struct lcp_task){job, &text, out.sa, out.bwt, &found}, CSTKIT_LCP_TWO_PHASE) &&
+        memcmp(found.vector.file->memory, lcp, length * 8) == 0 &&
+        matches_naive_bp(job, lcp, length);
+    free(sample.bytes);
+    free(sa);
+    free(lcp);
+    return right;
+}
+
+static const struct {
+    const char *name;
+    bool (*holds)(struct job *job, unsigned seed);
+} properties[] = {
+    {"packs", packs},       {"partitions", partitions}, {"splits digits", splits_digits},
+    {"balances", balances}, {"builds", builds},
+};
+
+static bool holds_for_all_seeds(enum cpu_level cpu, size_t property)
+{
+    for (unsigned seed = 0; seed < SAMPLE_COUNT; seed++) {
+        struct job job;
+        bool holds = ck_job_begin(&job, NULL);
+        job.cpu = cpu;
+        job.tiny = seed % 4 != 3;
+        job.threads = 1 + (seed % 8 == 0);
+        holds = holds && properties[property].holds(&job, seed);
+        if (!holds)
+            printf("kernel %u fails '%s' with seed %u %s\n", cpu, properties[property].name, seed,
+                   job.error.message);
+        ck_job_end(&job, NULL);
+        TRY(holds);
+    }
+    return true;
+}
+
+int main(void)
+{
+    unsigned outcomes[2] = {0};
+    for (enum cpu_level cpu = CPU_PORTABLE; cpu <= ck_cpu_best(); cpu++)
+        for (size_t property = 0; property < COUNT_OF(properties); property++)
+            outcomes[holds_for_all_seeds(cpu, property)]++;
+    printf("kernels: %u passed, %u failed\n", outcomes[true], outcomes[false]);
+    return outcomes[false] > 0;
+}
