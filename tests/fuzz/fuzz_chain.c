@@ -138,9 +138,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     mkdir("chain", 0777);
     empty_cache();
     const cstkit_status status = cstkit_build_buffer(input, size, "chain/index", &options, &error);
-    /* Lines can look like a damaged archive, and not every method takes an integer alphabet. */
+    /* Lines can look like a damaged archive, and divsufsort takes no integer alphabet. */
     if ((status == CSTKIT_ERR_INPUT && options.format == CSTKIT_FORMAT_LINES) ||
-        (status == CSTKIT_ERR_ARGUMENT && strstr(error.message, "alphabet")))
+        (status == CSTKIT_ERR_ARGUMENT && options.sa_algorithm == CSTKIT_SA_DIVSUFSORT))
         return 0;
     require_ok(status);
     check_build(&options, input, size);
