@@ -56,7 +56,7 @@ def draw(plot: Plot) -> str:
                 continue
             x = LEFT + (place + 0.08) * group_width + number * bar_width
             y = BOTTOM - value * scale
-            figure = f"{value:.1f}" if value < 100 else f"{value:.0f}"
+            figure = f"{value:.{2 if value < 1 else 1 if value < 100 else 0}f}"
             parts += [box(x + 1, y, bar_width - 2, BOTTOM - y, colour),
                       label(x + bar_width / 2, y - 4, figure, size=10)]
     return (f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}" '
