@@ -45,10 +45,12 @@ struct holdings fault_holdings(void);
 #define UNSANITIZED __attribute__((no_sanitize("address", "undefined")))
 #define STAND_IN __attribute__((visibility("default"))) UNSANITIZED
 /* The function that a stand-in hides, looked up once. Needs <dlfcn.h>. */
-#define NEXT(name)                                                             \
-    __extension__({                                                            \
-        static void *_Atomic next;                                             \
-        (__typeof__(&(name)))(next ? next : (next = dlsym(RTLD_NEXT, #name))); \
+#define NEXT(name)                          \
+    __extension__({                         \
+        static void *_Atomic next;          \
+        if (!next)                          \
+            next = dlsym(RTLD_NEXT, #name); \
+        (__typeof__(&(name)))(void *)next;  \
     })
 
 /* Counts a call. If it is to fail, sets errno and returns true. */

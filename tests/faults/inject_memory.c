@@ -9,6 +9,12 @@
 
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): libc's are reserved names */
 
+#ifdef __has_feature
+#if __has_feature(address_sanitizer) && !defined __SANITIZE_ADDRESS__
+#define __SANITIZE_ADDRESS__ 1
+#endif
+#endif
+
 static _Atomic int64_t blocks, mapped_bytes;
 
 /* dlsym() itself may allocate, so the allocator is reached by its second name. */
