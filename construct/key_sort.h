@@ -23,4 +23,16 @@ INLINE size_t end_of_equal_keys(const struct pair *pairs, size_t first, size_t c
     return end;
 }
 
+/* For a stable distribution by slices: turns each slice's count per bucket into where it starts. */
+INLINE void slice_counts_to_starts(uint64_t *counts, uint64_t slices, uint64_t buckets)
+{
+    for (uint64_t bucket = 0, start = 0; bucket < buckets; bucket++) {
+        for (uint64_t slice = 0; slice < slices; slice++) {
+            uint64_t *count = &counts[slice * buckets + bucket];
+            start += *count;
+            *count = start - *count;
+        }
+    }
+}
+
 #endif

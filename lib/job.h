@@ -17,7 +17,7 @@ struct resource;
 struct job {
     cstkit_options options; /* checked, and with `id` filled in */
     enum cpu_level cpu;
-    unsigned threads, threads_wanted;
+    unsigned threads, threads_wanted, cpus;
     bool wide; /* for tests: take the 64-bit paths on any text */
     bool tiny; /* for tests: blocks of a few rows, so that small texts cross every boundary */
     const char *scratch_path; /* where ck_scratch() makes files; NULL keeps them in memory */

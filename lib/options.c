@@ -82,7 +82,8 @@ bool ck_job_configure(struct job *job, const cstkit_options *options)
     job->wide = test && strstr(test, "wide");
     job->tiny = test && strstr(test, "tiny");
 
-    job->threads_wanted = job->options.threads ? job->options.threads : ck_available_cpus();
+    job->cpus = ck_available_cpus();
+    job->threads_wanted = job->options.threads ? job->options.threads : job->cpus;
     ck_job_limit_memory(job, job->options.memory ? job->options.memory : ck_available_memory());
     return true;
 }

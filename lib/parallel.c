@@ -5,50 +5,36 @@
 #include <time.h>
 
 #define STACK_SIZE MIB
-#define SPIN_ROUNDS 512u
-#define YIELD_ROUNDS 4096u
+#define SPIN_ROUNDS 8192u
 
 struct member {
     pthread_t thread;
-    struct team *team;
     team_fn run;
     void *context;
     unsigned worker;
 };
 
-void ck_pause(unsigned *rounds)
+/* Waits are mostly microseconds long. Yielding would hand a whole time slice to another process,
+ * so it is only for when our own threads need the processor. */
+void ck_pause(const struct job *job, unsigned *rounds)
 {
-    if (*rounds < SPIN_ROUNDS) {
-#ifdef HAVE_X86_KERNELS
-        _mm_pause();
-#endif
-    } else if (*rounds < YIELD_ROUNDS) {
+    if (*rounds == SPIN_ROUNDS) {
+        nanosleep(&(struct timespec){.tv_nsec = 20000}, NULL);
+        return;
+    }
+    if (++*rounds % 64 == 0 && job->threads > job->cpus)
         sched_yield();
-    } else {
-        nanosleep(&(struct timespec){.tv_nsec = 50000}, NULL);
-        return;
-    }
-    ++*rounds;
-}
-
-void ck_barrier(struct team *team)
-{
-    const unsigned generation = team->generation;
-    if (++team->arrived == team->size) {
-        atomic_store_explicit(&team->arrived, 0, memory_order_relaxed);
-        atomic_store_explicit(&team->generation, generation + 1, memory_order_release);
-        return;
-    }
-    for (unsigned rounds = 0; team->generation == generation;)
-        ck_pause(&rounds);
+#ifdef HAVE_X86_KERNELS
+    _mm_pause();
+#elif defined __aarch64__
+    __asm__ volatile("isb");
+#endif
 }
 
 static void *run_member(void *argument)
 {
     const struct member *member = argument;
-    for (unsigned rounds = 0; member->team->size == 0;)
-        ck_pause(&rounds);
-    member->run(member->context, member->team, member->worker);
+    member->run(member->context, member->worker);
     return NULL;
 }
 
@@ -74,18 +60,15 @@ static unsigned start_members(struct member *members, unsigned count)
 
 bool ck_team(struct job *job, uint64_t threads, team_fn member, void *context)
 {
-    struct team team = {0};
     struct member *helpers = NULL;
     unsigned count = (unsigned)min64(max64(threads, 1), job->threads) - 1;
     if (count > 0) {
         TRY(helpers = ck_alloc(job, count, sizeof *helpers));
         for (unsigned k = 0; k < count; k++)
-            helpers[k] =
-                (struct member){.team = &team, .run = member, .context = context, .worker = k + 1};
+            helpers[k] = (struct member){.run = member, .context = context, .worker = k + 1};
         count = start_members(helpers, count);
     }
-    team.size = count + 1;
-    member(context, &team, 0);
+    member(context, 0);
     for (unsigned k = 0; k < count; k++)
         pthread_join(helpers[k].thread, NULL);
     ck_free(job, helpers);
@@ -104,16 +87,15 @@ struct running_loop {
 
 static bool commit_in_turn(struct running_loop *run, const struct block *block)
 {
-    for (unsigned rounds = 0; run->committed != block->index; ck_pause(&rounds))
+    for (unsigned rounds = 0; run->committed != block->index; ck_pause(run->job, &rounds))
         TRY(job_ok(run->job));
     TRY(run->loop.commit(run->loop.context, block));
     run->committed = block->index + 1;
     return true;
 }
 
-static void work_on_loop(void *context, struct team *team, unsigned worker)
+static void work_on_loop(void *context, unsigned worker)
 {
-    (void)team;
     struct running_loop *run = context;
     const struct loop *loop = &run->loop;
     struct block block = {.worker = worker, .scratch = run->scratch + worker * run->scratch_stride};

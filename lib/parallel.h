@@ -29,22 +29,12 @@ struct loop {
 /* Reports progress over the current span, and stops at the first failure. */
 bool ck_parallel(struct job *job, struct loop loop);
 
-/* Workers that run one function together. */
-struct team {
-    _Atomic unsigned size;
-    _Atomic unsigned arrived;
-    _Atomic unsigned generation;
-};
-
-typedef void (*team_fn)(void *context, struct team *team, unsigned worker);
+typedef void (*team_fn)(void *context, unsigned worker);
 
 /* Runs `member` on at most `threads` workers, and returns job_ok(). */
 bool ck_team(struct job *job, uint64_t threads, team_fn member, void *context);
-/* Waits for the whole team. */
-void ck_barrier(struct team *team);
-/* One round of a busy wait: spins at first, then gives the processor away. `*rounds` starts at 0.
- */
-void ck_pause(unsigned *rounds);
+/* One round of a wait for another worker: spins at first, then sleeps. `*rounds` starts at 0. */
+void ck_pause(const struct job *job, unsigned *rounds);
 
 /* Where share number `part` of `parts` starts among `items`. */
 INLINE uint64_t share_start(uint64_t items, uint64_t part, uint64_t parts)

@@ -140,9 +140,8 @@ static struct piece *claim(struct phase *phase)
     return NULL;
 }
 
-static void work(void *context, struct team *team, unsigned number)
+static void work(void *context, unsigned number)
 {
-    (void)team;
     struct phase *phase = context;
     struct worker *worker = &phase->workers[number];
     unsigned rounds = 0;
@@ -154,7 +153,7 @@ static void work(void *context, struct team *team, unsigned number)
         else if ((piece = claim(phase)))
             compare_piece(phase, worker, piece);
         else if (number == 0)
-            ck_pause(&rounds);
+            ck_pause(phase->task->job, &rounds);
         else
             return;
     }

@@ -223,13 +223,7 @@ static bool distribute(struct sorter *sorter)
     const struct loop loop = {words, slice_words, 0, distribute_slice, NULL, sorter};
     TRY(sorter->cursors = ck_alloc(job, slices * sorter->buckets, sizeof(uint64_t)));
     TRY(ck_parallel(job, loop));
-    for (uint64_t bucket = 0, row = 0; bucket < sorter->buckets; bucket++) {
-        for (uint64_t slice = 0; slice < slices; slice++) {
-            uint64_t *cursor = &sorter->cursors[slice * sorter->buckets + bucket];
-            row += *cursor;
-            *cursor = row - *cursor;
-        }
-    }
+    slice_counts_to_starts(sorter->cursors, slices, sorter->buckets);
     sorter->ends = sorter->cursors + (slices - 1) * sorter->buckets;
     sorter->scattering = true;
     return ck_parallel(job, loop);
