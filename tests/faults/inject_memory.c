@@ -37,6 +37,22 @@ struct holdings fault_holdings(void)
     return (struct holdings){blocks, mapped_bytes};
 }
 
+static _Thread_local bool exempt;
+
+UNSANITIZED static bool out_of_memory(void)
+{
+    return !exempt && fault_strikes(CALL_MEMORY);
+}
+
+/* AddressSanitizer calls this as each thread starts, and aborts if it cannot allocate. */
+STAND_IN int pthread_getattr_np(pthread_t thread, pthread_attr_t *attributes)
+{
+    exempt = true;
+    const int result = NEXT(pthread_getattr_np)(thread, attributes);
+    exempt = false;
+    return result;
+}
+
 UNSANITIZED static void *counted(void *block)
 {
     blocks += block ? BLOCK : 0;
@@ -45,24 +61,24 @@ UNSANITIZED static void *counted(void *block)
 
 STAND_IN void *malloc(size_t size)
 {
-    return fault_strikes(CALL_MEMORY) ? NULL : counted(REAL(malloc)(size));
+    return out_of_memory() ? NULL : counted(REAL(malloc)(size));
 }
 
 STAND_IN void *calloc(size_t count, size_t size)
 {
-    return fault_strikes(CALL_MEMORY) ? NULL : counted(REAL(calloc)(count, size));
+    return out_of_memory() ? NULL : counted(REAL(calloc)(count, size));
 }
 
 STAND_IN void *realloc(void *block, size_t size)
 {
     if (!block)
         return malloc(size);
-    return fault_strikes(CALL_MEMORY) ? NULL : REAL(realloc)(block, size);
+    return out_of_memory() ? NULL : REAL(realloc)(block, size);
 }
 
 STAND_IN void *aligned_alloc(size_t alignment, size_t size)
 {
-    return fault_strikes(CALL_MEMORY) ? NULL : counted(REAL(memalign)(alignment, size));
+    return out_of_memory() ? NULL : counted(REAL(memalign)(alignment, size));
 }
 
 STAND_IN int posix_memalign(void **block, size_t alignment, size_t size)
@@ -84,7 +100,7 @@ void _ZSt17__throw_bad_allocv(void);
 
 STAND_IN void *_Znwm(size_t size)
 {
-    if (fault_strikes(CALL_MEMORY))
+    if (out_of_memory())
         _ZSt17__throw_bad_allocv();
     return NEXT(_Znwm)(size);
 }
@@ -97,7 +113,7 @@ static int64_t whole_pages(size_t size)
 
 STAND_IN void *mmap(void *address, size_t size, int protection, int flags, int file, off_t offset)
 {
-    if (fault_strikes(CALL_MEMORY))
+    if (out_of_memory())
         return MAP_FAILED;
     void *mapped = NEXT(mmap)(address, size, protection, flags, file, offset);
     if (mapped != MAP_FAILED && !(flags & MAP_FIXED))
@@ -107,7 +123,7 @@ STAND_IN void *mmap(void *address, size_t size, int protection, int flags, int f
 
 STAND_IN void *mremap(void *address, size_t old_size, size_t size, int flags, ...)
 {
-    if (fault_strikes(CALL_MEMORY))
+    if (out_of_memory())
         return MAP_FAILED;
     void *mapped = NEXT(mremap)(address, old_size, size, flags);
     if (mapped != MAP_FAILED)
