@@ -2,24 +2,31 @@
  * nearest value that is not greater, and the difference of two heights counts the pops. */
 #include "cst/bp_scan.h"
 
-#include "lib/pack.h"
-
-/* Bit k is set if at[k - SCAN_WINDOW] <= at[0]. 0 leaves the search to the caller. */
+/* Bit k is set if at[k - SCAN_WINDOW] <= at[0]. A window may cover only the last rows. */
 typedef uint32_t (*window_fn)(const int32_t *at);
 
-/* Closes the top `count` entries of the stack of `row`, however many. */
-static void close_many(const struct bp_scan *scan, uint32_t row, uint32_t count,
-                       struct bit_writer *bp, struct bit_writer *first_child)
+#define PORTABLE_WINDOW 8u
+#define HEIGHT_BITS 16u
+#define MOST_AT_ONCE (64 - HEIGHT_BITS)
+
+/* Appends up to 56 bits at a time with no branch, by storing eight bytes and keeping the last. */
+struct emitter {
+    uint8_t *at;
+    uint64_t bits;
+    uint64_t used;
+};
+
+INLINE void emit(struct emitter *emitter, uint64_t bits, uint64_t count)
 {
-    put_zeros(bp, count);
-    for (; count > 0; count--, row = scan->states[row].previous)
-        put_bits(first_child, scan->states[row].flags & 1, 1);
+    const uint64_t joined = emitter->bits | bits << emitter->used;
+    const uint64_t used = emitter->used + count;
+    store64(emitter->at, joined);
+    *emitter = (struct emitter){emitter->at + used / 8, joined >> (used & 56), used % 8};
 }
 
-static void add_cut(struct bp_scan *scan, uint32_t row, uint64_t bp_size, uint64_t first_child_size)
+INLINE uint32_t emitted(const struct emitter *emitter, const uint64_t *start)
 {
-    scan->cuts[scan->cut_count++] =
-        (struct cut){row, (uint32_t)bp_size, (uint32_t)first_child_size};
+    return (uint32_t)(8 * (uint64_t)(emitter->at - (const uint8_t *)start) + emitter->used);
 }
 
 /* Returns false if a value needs more than 31 bits. */
@@ -35,77 +42,108 @@ INLINE bool narrow_values(struct bp_scan *scan, size_t count)
     return all <= INT32_MAX;
 }
 
-INLINE void scan_rows(struct bp_scan *scan, size_t count, window_fn window)
+INLINE void find_previous(struct bp_scan *scan, uint32_t count, window_fn window,
+                          unsigned window_rows)
+{
+    const int32_t *values = scan->narrow + SCAN_WINDOW;
+    int32_t least = INT32_MAX;
+    for (uint32_t row = 0; row < count; row++) {
+        const uint32_t near = window(values + row);
+        uint32_t previous = row - 1;
+        if (__builtin_expect(near != 0, 1)) {
+            previous -= (uint32_t)__builtin_clz(near);
+        } else if (values[row] < least) {
+            least = values[row];
+            scan->cuts[scan->cut_count++].row = row;
+        } else {
+            /* The window was all greater, so the search goes on from its far end. */
+            for (previous = row - window_rows; values[previous] > values[row];)
+                previous = scan->previous[previous];
+        }
+        scan->previous[row] = previous;
+    }
+}
+
+INLINE void stack_up(struct bp_scan *scan, uint32_t cut, uint32_t end)
+{
+    const int32_t *values = scan->narrow + SCAN_WINDOW;
+    scan->stacks[cut] = 0;
+    for (uint32_t row = cut + 1; row < end; row++) {
+        const uint32_t previous = scan->previous[row];
+        const uint64_t below = scan->stacks[previous];
+        const uint64_t is_first = values[previous] != values[row];
+        scan->stacks[row] = 2 * below - (uint16_t)below + (is_first << HEIGHT_BITS) + 1;
+    }
+}
+
+/* Closes the top `count` entries of the stack after `row`, however many. */
+INLINE void close_many(const struct bp_scan *scan, uint32_t row, uint64_t count, struct emitter *bp,
+                       struct emitter *first_child)
+{
+    for (; count > 0; count--, row = scan->previous[row]) {
+        emit(bp, 0, 1);
+        emit(first_child, scan->stacks[row] >> HEIGHT_BITS & 1, 1);
+    }
+}
+
+INLINE void emit_rows(const struct bp_scan *scan, uint32_t cut, uint32_t end, struct emitter *bp,
+                      struct emitter *first_child)
+{
+    for (uint32_t row = cut + 1; row < end; row++) {
+        const uint64_t before = scan->stacks[row - 1];
+        uint64_t closing = (uint16_t)(before + 1 - scan->stacks[row]);
+        if (__builtin_expect(closing > MOST_AT_ONCE, 0)) {
+            close_many(scan, row - 1, closing, bp, first_child);
+            closing = 0;
+        }
+        const uint64_t opening = UINT64_C(1) << closing;
+        emit(bp, opening, closing + 1);
+        emit(first_child, before >> HEIGHT_BITS & (opening - 1), closing);
+    }
+}
+
+INLINE void scan_rows(struct bp_scan *scan, uint32_t count, window_fn window, unsigned window_rows)
 {
     scan->cut_count = scan->open_count = 0;
     if (!narrow_values(scan, count)) {
         /* So rare that every row may be a cut. */
         for (uint32_t row = 0; row <= count; row++)
-            add_cut(scan, row, 0, 0);
-        scan->cut_count--;
+            scan->cuts[row] = (struct cut){row, 0, 0};
+        scan->cut_count = count;
         return;
     }
-    const int32_t *values = scan->narrow + SCAN_WINDOW;
-    struct row_state *states = scan->states;
-    struct bit_writer bp = {scan->bp, 0, 0};
-    struct bit_writer first_child = {scan->first_child, 0, 0};
-    struct row_state top = states[0] = (struct row_state){0};
-    int32_t least = values[0];
-    add_cut(scan, 0, 0, 0);
-    for (uint32_t row = 1; row < count; row++) {
-        const int32_t value = values[row];
-        const uint32_t near = window(values + row);
-        uint32_t previous = row - 1;
-        bool is_cut = false;
-        if (__builtin_expect(near != 0, 1))
-            previous -= (uint32_t)__builtin_clz(near);
-        else if (!(is_cut = value < least))
-            while (values[previous] > value)
-                previous = states[previous].previous;
-
-        const uint32_t closing = top.height - (is_cut ? 0 : states[previous].height);
-        if (__builtin_expect(closing < 64 && !is_cut, 1)) {
-            const uint64_t opening = UINT64_C(1) << closing;
-            put_bits(&bp, opening, closing + 1);
-            put_bits(&first_child, top.flags & (opening - 1), closing);
-        } else {
-            /* Through copies, so that the writers stay in registers on the usual path. */
-            struct bit_writer writers[] = {bp, first_child};
-            close_many(scan, row - 1, closing, &writers[0], &writers[1]);
-            bp = writers[0];
-            first_child = writers[1];
-            if (is_cut) {
-                add_cut(scan, row, bp.size, first_child.size);
-                top = states[row] = (struct row_state){0};
-                least = value;
-                continue;
-            }
-            put_bits(&bp, 1, 1);
-        }
-        top = states[row] =
-            (struct row_state){states[previous].flags << 1 | (values[previous] != value),
-                               states[previous].height + 1, previous};
+    find_previous(scan, count, window, window_rows);
+    scan->cuts[scan->cut_count].row = count;
+    struct emitter bp = {(uint8_t *)scan->bp, 0, 0};
+    struct emitter first_child = {(uint8_t *)scan->first_child, 0, 0};
+    for (struct cut *cut = scan->cuts;; cut++) {
+        *cut = (struct cut){cut->row, emitted(&bp, scan->bp),
+                            emitted(&first_child, scan->first_child)};
+        if (cut->row == count)
+            break;
+        const uint32_t end = cut[1].row;
+        stack_up(scan, cut->row, end);
+        emit_rows(scan, cut->row, end, &bp, &first_child);
+        if (end < count)
+            close_many(scan, end - 1, (uint16_t)scan->stacks[end - 1], &bp, &first_child);
     }
-    flush_bits(&bp);
-    flush_bits(&first_child);
-    add_cut(scan, (uint32_t)count, bp.size, first_child.size);
-    scan->cut_count--;
-    scan->open_count = top.height;
-    for (uint32_t row = (uint32_t)count - 1, k = top.height; k-- > 0; row = states[row].previous)
+    scan->open_count = (uint16_t)scan->stacks[count - 1];
+    for (uint32_t row = count - 1, k = (uint32_t)scan->open_count; k-- > 0;
+         row = scan->previous[row])
         scan->open_rows[k] = row;
 }
 
 static inline uint32_t window_portable(const int32_t *at)
 {
     uint32_t near = 0;
-    for (unsigned back = 1; back <= 4; back++)
+    for (unsigned back = 1; back <= PORTABLE_WINDOW; back++)
         near |= (uint32_t)(*(at - back) <= *at) << (SCAN_WINDOW - back);
     return near;
 }
 
-static void scan_portable(struct bp_scan *scan, size_t count)
+static void scan_portable(struct bp_scan *scan, uint32_t count)
 {
-    scan_rows(scan, count, window_portable);
+    scan_rows(scan, count, window_portable, PORTABLE_WINDOW);
 }
 
 #ifdef HAVE_X86_KERNELS
@@ -128,18 +166,18 @@ TARGET_AVX512 static inline uint32_t window_avx512(const int32_t *at)
                            _mm512_cmple_epi32_mask(_mm512_loadu_si512(at - 32), value));
 }
 
-TARGET_AVX2 static void scan_avx2(struct bp_scan *scan, size_t count)
+TARGET_AVX2 static void scan_avx2(struct bp_scan *scan, uint32_t count)
 {
-    scan_rows(scan, count, window_avx2);
+    scan_rows(scan, count, window_avx2, SCAN_WINDOW);
 }
 
-TARGET_AVX512 static void scan_avx512(struct bp_scan *scan, size_t count)
+TARGET_AVX512 static void scan_avx512(struct bp_scan *scan, uint32_t count)
 {
-    scan_rows(scan, count, window_avx512);
+    scan_rows(scan, count, window_avx512, SCAN_WINDOW);
 }
 #endif
 
 void ck_bp_scan(enum cpu_level cpu, struct bp_scan *scan, size_t count)
 {
-    BY_CPU(cpu, scan_portable, scan_avx2, scan_avx512)(scan, count);
+    BY_CPU(cpu, scan_portable, scan_avx2, scan_avx512)(scan, (uint32_t)count);
 }

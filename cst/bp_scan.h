@@ -22,18 +22,16 @@ struct bp_scan {
 
     size_t cut_count;
     struct cut cuts[SCAN_ROWS + 1]; /* and one for the end */
-    uint64_t bp[2 * SCAN_ROWS / 64 + 1];
-    uint64_t first_child[SCAN_ROWS / 64 + 1];
+    uint64_t bp[2 * SCAN_ROWS / 64 + 2];
+    uint64_t first_child[SCAN_ROWS / 64 + 2];
     size_t open_count;
     uint32_t open_rows[SCAN_ROWS]; /* that stay open after the last cut, oldest first */
 
-    /* Per row: the stack just after it, which is that of `previous` and itself. */
+    /* Per row. The stack just after a row is that after `previous`, and the row itself. */
     int32_t narrow[SCAN_WINDOW + SCAN_ROWS];
-    struct row_state {
-        uint64_t flags;    /* the first-child bits of the top 64, the top's lowest */
-        uint32_t height;   /* above the cut */
-        uint32_t previous; /* the nearest row before it that is not greater */
-    } states[SCAN_ROWS];
+    uint32_t previous[SCAN_ROWS]; /* the nearest row before it that is not greater */
+    /* The height above the cut in the low 16 bits, then the first-child bits from the top down. */
+    uint64_t stacks[SCAN_ROWS];
 };
 
 void ck_bp_scan(enum cpu_level cpu, struct bp_scan *scan, size_t count);

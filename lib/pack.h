@@ -41,7 +41,8 @@ INLINE void put_bits(struct bit_writer *writer, uint64_t bits, unsigned count)
     const unsigned used = writer->size % 64;
     const uint64_t joined = writer->last | bits << used;
     writer->words[writer->size / 64] = joined;
-    writer->last = used + count >= 64 ? bits >> 1 >> (63 - used) : joined;
+    /* Masks rather than a choice, which compilers turn into an unpredictable branch. */
+    writer->last = bits >> 1 >> (63 - used) | (joined & ((uint64_t)((used + count) / 64) - 1));
     writer->size += count;
 }
 
