@@ -63,6 +63,7 @@ include tests/fuzz/local.am
 dist-hook:
 	$(MKDIR_P) '$(distdir)/docs'
 	cp -f $(srcdir)/docs/*.md '$(distdir)/docs'
+	cp -Rf $(srcdir)/docs/performance '$(distdir)/docs'
 
 if !HAVE_CHECK
 check-local:
