@@ -59,15 +59,17 @@ static bool choose_kernels(struct job *job)
     const char *forced = getenv("CSTKIT_KERNEL");
     if (!forced || !*forced)
         return true;
-    for (unsigned level = 0; level <= job->cpu; level++) {
-        if (strcmp(forced, names[level]) == 0) {
+    const char *best = "";
+    for (unsigned level = 0; level < COUNT_OF(names) && level <= job->cpu; level++) {
+        best = names[level];
+        if (strcmp(forced, best) == 0) {
             job->cpu = (enum cpu_level)level;
             return true;
         }
     }
     return ck_fail(job, CSTKIT_ERR_ARGUMENT,
                    "CSTKIT_KERNEL is '%s', but this processor runs kernels from portable to %s",
-                   forced, names[job->cpu]);
+                   forced, best);
 }
 
 bool ck_job_configure(struct job *job, const cstkit_options *options)

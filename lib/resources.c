@@ -83,14 +83,15 @@ static void dispose(const struct resource *resource)
         free(resource->object);
 }
 
-/* Takes over a resource that is charged already, or disposes of it. */
-static bool enlist(struct job *job, struct resource resource)
+/* Takes over a resource that is charged already. Returns its object, or disposes of it. */
+static void *enlist(struct job *job, struct resource resource)
 {
     struct resource *entry = malloc(sizeof *entry);
     if (!entry) {
         dispose(&resource);
         refund(job, resource.charged);
-        return out_of_memory(job, sizeof *entry);
+        out_of_memory(job, sizeof *entry);
+        return NULL;
     }
     *entry = resource;
     pthread_mutex_lock(&job->mutex);
@@ -98,7 +99,7 @@ static bool enlist(struct job *job, struct resource resource)
     entry->number = job->acquired++;
     job->resources = entry;
     pthread_mutex_unlock(&job->mutex);
-    return true;
+    return resource.object;
 }
 
 static void *map(uint64_t size, bool huge)
@@ -122,8 +123,7 @@ static void *allocate(struct job *job, uint64_t size, uint64_t charged, bool hug
         out_of_memory(job, size);
         return NULL;
     }
-    const struct resource resource = {.object = memory, .size = size, .charged = charged};
-    return enlist(job, resource) ? memory : NULL;
+    return enlist(job, (struct resource){.object = memory, .size = size, .charged = charged});
 }
 
 void *ck_alloc(struct job *job, uint64_t count, size_t size)
@@ -159,15 +159,14 @@ void *ck_grow(struct job *job, void *memory, uint64_t count, size_t size)
     pthread_mutex_lock(&job->mutex);
     struct resource *old = *find(job, memory);
     struct resource *fresh = *find(job, grown);
-    const struct resource before = *old;
-    old->object = grown;
-    old->size = fresh->size;
-    old->charged = fresh->charged;
-    fresh->object = memory;
-    fresh->size = before.size;
-    fresh->charged = before.charged;
+    if (old && fresh) {
+        const struct resource before = *old;
+        *old = (struct resource){old->older, old->number, NULL, grown, fresh->size, fresh->charged};
+        *fresh = (struct resource){fresh->older, fresh->number, NULL,
+                                   memory,       before.size,   before.charged};
+        memcpy(grown, memory, min64(before.size, count * size));
+    }
     pthread_mutex_unlock(&job->mutex);
-    memcpy(grown, memory, min64(before.size, count * size));
     ck_free(job, memory);
     return grown;
 }
@@ -176,7 +175,7 @@ char *ck_format(struct job *job, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    const size_t size = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
+    const size_t size = (size_t)vsnprintf((char[1]){0}, 1, format, arguments) + 1;
     va_end(arguments);
     char *text = ck_alloc(job, size, 1);
     if (text) {
@@ -193,7 +192,8 @@ bool ck_defer(struct job *job, void (*release)(void *), void *object, uint64_t c
         release(object);
         return false;
     }
-    return enlist(job, (struct resource){.release = release, .object = object, .charged = charged});
+    return enlist(job, (struct resource){
+                           .release = release, .object = object, .charged = charged}) != NULL;
 }
 
 static void retire(struct job *job, struct resource *resource)

@@ -49,7 +49,7 @@ static void induce_portable(struct rows rows)
 #ifdef HAVE_X86_KERNELS
 /* The lanes stay in registers, so their number is a constant: a multiple of 64. */
 #define DEFINE_INDUCE(name, target, vector, prefix, suffix)                                 \
-    target INLINE void name##_lanes(struct rows rows, unsigned lanes)                       \
+    TARGET_##target INLINE void name##_lanes(struct rows rows, unsigned lanes)              \
     {                                                                                       \
         const unsigned used = lanes / sizeof(vector);                                       \
         vector minima[256 / sizeof(vector)];                                                \
@@ -72,7 +72,7 @@ static void induce_portable(struct rows rows)
             ((vector *)(void *)rows.inducer->minima)[k] = minima[k];                        \
     }                                                                                       \
                                                                                             \
-    target static void name(struct rows rows)                                               \
+    TARGET_##target static void name(struct rows rows)                                      \
     {                                                                                       \
         if (rows.inducer->lanes <= 64)                                                      \
             name##_lanes(rows, 64);                                                         \
@@ -84,8 +84,8 @@ static void induce_portable(struct rows rows)
             name##_lanes(rows, 256);                                                        \
     }
 
-DEFINE_INDUCE(induce_avx2, TARGET_AVX2, __m256i, _mm256, si256)
-DEFINE_INDUCE(induce_avx512, TARGET_AVX512, __m512i, _mm512, si512)
+DEFINE_INDUCE(induce_avx2, AVX2, __m256i, _mm256, si256)
+DEFINE_INDUCE(induce_avx512, AVX512, __m512i, _mm512, si512)
 #endif
 
 void ck_lcp_induce(enum cpu_level cpu, struct inducer *inducer, const uint8_t *bwt,

@@ -27,8 +27,8 @@ static void make_cover(struct order *order)
         for (unsigned k = 0; k < gaps[kind][1]; k++, order->cover_size++)
             order->cover[order->cover_size] =
                 (uint16_t)(order->cover[order->cover_size - 1] + gaps[kind][0]);
-    for (uint16_t one = 0; one < order->cover_size; one++) {
-        order->place[order->cover[one]] = one;
+    for (unsigned one = 0; one < order->cover_size; one++) {
+        order->place[order->cover[one]] = (uint16_t)one;
         for (unsigned other = 0; other < order->cover_size; other++)
             order->lower_of[(order->cover[other] + period - order->cover[one]) % period] =
                 order->cover[one];

@@ -91,7 +91,7 @@ static bool list_block(void *context, const struct block *block)
 {
     const struct listing *listing = context;
     const struct array list = listing->list;
-    uint64_t positions[LIST_WORDS * 64 + 8];
+    uint64_t positions[LIST_WORDS * 64 + 8] = {0};
     uint64_t at = listing->starts[block->index];
     for (size_t done = 0; done < block->count; done += LIST_WORDS) {
         const size_t count = list_ones(listing->bitmap, block->first + done,

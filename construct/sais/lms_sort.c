@@ -140,7 +140,7 @@ static bool sort_large(const struct sorter *sorter, struct pair *pairs, uint64_t
     const struct array sa = sorter->level->sa;
     while (end - first > sorter->capacity) {
         TRY(ck_progress(sorter->level->job, 0, 1));
-        const uint64_t chosen = first + mix64(first ^ end << 20) % (end - first);
+        const uint64_t chosen = first + ((end - first) * (mix64(first ^ end << 20) >> 48) >> 16);
         const uint64_t pivot = key_at(sorter, get(sa, chosen) + prefix.depth);
         uint64_t low = first;
         uint64_t high = end;
@@ -196,7 +196,7 @@ static bool distribute_slice(void *context, const struct block *block)
     const struct sorter *sorter = context;
     const struct array sa = sorter->level->sa;
     uint64_t *cursors = sorter->cursors + block->index * sorter->buckets;
-    uint64_t positions[LIST_WORDS * 64 + 8];
+    uint64_t positions[LIST_WORDS * 64 + 8] = {0};
     uint64_t rows[LIST_WORDS * 64];
     for (size_t done = 0; done < block->count; done += LIST_WORDS) {
         const size_t count = list_ones(sorter->lms, block->first + done,

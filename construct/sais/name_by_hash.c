@@ -137,7 +137,7 @@ static bool collect_slice(void *context, const struct block *block)
     rebuild(&dictionary, FIRST_SLOTS);
     const uint64_t words = div_up(naming->level->length, 64);
     const uint64_t end = naming->starts[block->index + 1];
-    uint64_t positions[BATCH_WORDS * 64 + 16];
+    uint64_t positions[BATCH_WORDS * 64 + 16] = {0};
     size_t have = 0;
     /* A slice's last substring ends in a later slice; the sentinel's ends at itself. */
     for (uint64_t word = block->first, at = naming->starts[block->index];

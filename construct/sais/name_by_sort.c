@@ -94,8 +94,8 @@ static bool write_names(void *context, const struct block *block)
 {
     const struct naming *naming = context;
     const struct array sa = naming->level->sa;
-    uint64_t places[BLOCK_ROWS];
-    uint64_t names[BLOCK_ROWS];
+    uint64_t places[BLOCK_ROWS] = {0};
+    uint64_t names[BLOCK_ROWS] = {0};
     uint64_t name = naming->names_before[block->index] - 1;
     size_t count = 0;
     for (uint64_t row = block->first; row < block->first + block->count; row++) {
