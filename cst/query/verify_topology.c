@@ -130,6 +130,22 @@ static bool check_balance(const struct verifier *verifier)
     return open == 0 || ck_verify_fail(verifier, "its topology is not balanced at bit", count - 1);
 }
 
+/* In depth-first parentheses a leaf is "()". sdsl's select runs off the end if one is missing. */
+static bool check_leaves(const struct verifier *verifier)
+{
+    const struct tree *tree = verifier->tree;
+    if (cstkit_index_info(verifier->index)->profile != CSTKIT_PROFILE_SADA)
+        return true;
+    uint64_t leaves = 0;
+    for (uint64_t k = 0, carry = 0; k < div_up(tree->parenthesis_count, 64); k++) {
+        const uint64_t word = tree->parentheses[k];
+        leaves += count_ones((word << 1 | carry) & ~word);
+        carry = word >> 63;
+    }
+    return leaves == tree->length ||
+           ck_verify_fail(verifier, "its topology's number of leaves is", leaves);
+}
+
 bool ck_verify_topology(const struct verifier *verifier)
 {
     struct job *job = verifier->job;
@@ -137,7 +153,7 @@ bool ck_verify_topology(const struct verifier *verifier)
     struct topology topology = {.verifier = verifier,
                                 .task_rows = block_rows(job, 65536),
                                 .tasks = ck_alloc(job, TASK_CAPACITY, sizeof(struct subtree))};
-    TRY(topology.tasks && check_balance(verifier));
+    TRY(topology.tasks && check_balance(verifier) && check_leaves(verifier));
     struct subtree root = {.top = cstkit_root(verifier->index)};
     root.rows = tree->node.rows(tree, &root.top);
     if (root.rows.first != 0 || root.rows.end != tree->length)
