@@ -21,6 +21,9 @@ configure_in() {
     (cd "$1" && ../configure --quiet "${@:2}")
 }
 
+# make_value DIR EXPRESSION: what the expression is in that directory's Makefile.
+make_value() { make -s -C "$1" --no-print-directory --eval "value: ; @echo \"$2\"" value; }
+
 # run_tests DIR COMMAND...: runs a `make check` in DIR, and counts its tests.
 run_tests() {
     local directory=$1 status=0
