@@ -57,7 +57,7 @@ def query_ratio(queries: Medians, text: str, name: str) -> float:
 
 
 def stage_targets(stages: Medians, paper: Medians) -> Iterator[Target]:
-    for name, trial in (("in memory", "library sort"), ("file to file, with the BWT", "sa")):
+    for name, trial in (("in memory", "library sort"), ("file to file", "sa")):
         yield Target(f"suffix sorting {name}: speed over `divsufsort()`",
                      speed_up(stages, "divsufsort", trial), least=2.5)
     for stage in ("bwt", "wt", "bp"):
@@ -88,7 +88,7 @@ def scaling_targets(scaling: Medians) -> Iterator[Target]:
 def targets(sections: dict[str, Medians]) -> Iterator[Target]:
     build, bounded, mpi = sections["build"], sections["memory"], sections["mpi"]
     yield Target("`build`: speed over sdsl", speed_up(build, "sdsl fast", "build"), least=7)
-    yield memory("`build`", build, "build", FOUR, 5.2, 64)
+    yield memory("`build`", build, "build", FOUR, 5.1, 32)
     yield from stage_targets(sections["stages"], sections["paper"])
     for name in PROFILES:
         yield Target(f"profile `{name}`: speed over sdsl, worst text", least=2.5, measured=lowest(
