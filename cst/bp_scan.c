@@ -8,6 +8,7 @@ typedef uint32_t (*window_fn)(const int32_t *at);
 #define PORTABLE_WINDOW 8u
 #define HEIGHT_BITS 16u
 #define MOST_AT_ONCE (64 - HEIGHT_BITS)
+#define GROUP 8u
 
 /* Appends up to 56 bits at a time with no branch, by storing eight bytes and keeping the last. */
 struct emitter {
@@ -42,34 +43,26 @@ INLINE bool narrow_values(struct bp_scan *scan, size_t count)
     return all <= INT32_MAX;
 }
 
-INLINE void find_previous(struct bp_scan *scan, uint32_t count, window_fn window,
-                          unsigned window_rows)
+INLINE void stack_up(struct bp_scan *scan, uint32_t count, window_fn window, unsigned window_rows)
 {
     const int32_t *values = scan->narrow + SCAN_WINDOW;
     int32_t least = INT32_MAX;
-    for (uint32_t row = 0; row < count; row++) {
+    for (size_t row = 0; row < count; row++) {
         const uint32_t near = window(values + row);
-        uint32_t previous = row - 1;
+        size_t previous;
         if (__builtin_expect(near != 0, 1)) {
-            previous -= (uint32_t)__builtin_clz(near);
+            previous = row - 1 - (unsigned)__builtin_clz(near);
         } else if (values[row] < least) {
             least = values[row];
-            scan->cuts[scan->cut_count++].row = row;
+            scan->cuts[scan->cut_count++].row = (uint32_t)row;
+            scan->stacks[row] = 0;
+            continue;
         } else {
             /* The window was all greater, so the search goes on from its far end. */
             for (previous = row - window_rows; values[previous] > values[row];)
                 previous = scan->previous[previous];
         }
-        scan->previous[row] = previous;
-    }
-}
-
-INLINE void stack_up(struct bp_scan *scan, uint32_t cut, uint32_t end)
-{
-    const int32_t *values = scan->narrow + SCAN_WINDOW;
-    scan->stacks[cut] = 0;
-    for (uint32_t row = cut + 1; row < end; row++) {
-        const uint32_t previous = scan->previous[row];
+        scan->previous[row] = (uint32_t)previous;
         const uint64_t below = scan->stacks[previous];
         const uint64_t is_first = values[previous] != values[row];
         scan->stacks[row] = 2 * below - (uint16_t)below + (is_first << HEIGHT_BITS) + 1;
@@ -86,19 +79,46 @@ INLINE void close_many(const struct bp_scan *scan, uint32_t row, uint64_t count,
     }
 }
 
-INLINE void emit_rows(const struct bp_scan *scan, uint32_t cut, uint32_t end, struct emitter *bp,
+/* How many entries close in the `count` rows from `row` on. */
+INLINE uint64_t closing_in(const struct bp_scan *scan, size_t row, unsigned count)
+{
+    return (uint16_t)(scan->stacks[row - 1] + count - scan->stacks[row + count - 1]);
+}
+
+/* For rows in which at most MOST_AT_ONCE entries close. */
+INLINE void emit_together(const struct bp_scan *scan, size_t row, unsigned count,
+                          struct emitter *bp, struct emitter *first_child)
+{
+    uint64_t openings = 0;
+    uint64_t firsts = 0;
+    uint64_t closed = 0;
+#pragma GCC unroll 8
+    for (unsigned k = 0; k < count; k++) {
+        const uint64_t closed_after = closing_in(scan, row, k + 1);
+        const uint64_t bit = UINT64_C(1) << closed_after;
+        firsts |= scan->stacks[row + k - 1] >> HEIGHT_BITS << closed & (bit - 1);
+        openings |= bit << k;
+        closed = closed_after;
+    }
+    emit(bp, openings, closed + count);
+    emit(first_child, firsts, closed);
+}
+
+INLINE void emit_rows(const struct bp_scan *scan, size_t cut, size_t end, struct emitter *bp,
                       struct emitter *first_child)
 {
-    for (uint32_t row = cut + 1; row < end; row++) {
-        const uint64_t before = scan->stacks[row - 1];
-        uint64_t closing = (uint16_t)(before + 1 - scan->stacks[row]);
-        if (__builtin_expect(closing > MOST_AT_ONCE, 0)) {
-            close_many(scan, row - 1, closing, bp, first_child);
-            closing = 0;
+    for (size_t row = cut + 1; row < end;) {
+        if (__builtin_expect(row + GROUP <= end && closing_in(scan, row, GROUP) <= MOST_AT_ONCE,
+                             1)) {
+            emit_together(scan, row, GROUP, bp, first_child);
+            row += GROUP;
+        } else if (closing_in(scan, row, 1) <= MOST_AT_ONCE) {
+            emit_together(scan, row++, 1, bp, first_child);
+        } else {
+            close_many(scan, (uint32_t)row - 1, closing_in(scan, row, 1), bp, first_child);
+            emit(bp, 1, 1);
+            row++;
         }
-        const uint64_t opening = UINT64_C(1) << closing;
-        emit(bp, opening, closing + 1);
-        emit(first_child, before >> HEIGHT_BITS & (opening - 1), closing);
     }
 }
 
@@ -112,7 +132,7 @@ INLINE void scan_rows(struct bp_scan *scan, uint32_t count, window_fn window, un
         scan->cut_count = count;
         return;
     }
-    find_previous(scan, count, window, window_rows);
+    stack_up(scan, count, window, window_rows);
     scan->cuts[scan->cut_count].row = count;
     struct emitter bp = {(uint8_t *)scan->bp, 0, 0};
     struct emitter first_child = {(uint8_t *)scan->first_child, 0, 0};
@@ -122,7 +142,6 @@ INLINE void scan_rows(struct bp_scan *scan, uint32_t count, window_fn window, un
         if (cut->row == count)
             break;
         const uint32_t end = cut[1].row;
-        stack_up(scan, cut->row, end);
         emit_rows(scan, cut->row, end, &bp, &first_child);
         if (end < count)
             close_many(scan, end - 1, (uint16_t)scan->stacks[end - 1], &bp, &first_child);
@@ -150,13 +169,15 @@ static void scan_portable(struct bp_scan *scan, uint32_t count)
 TARGET_AVX2 static inline uint32_t window_avx2(const int32_t *at)
 {
     const __m256i value = _mm256_set1_epi32(*at);
-    uint32_t greater = 0;
-    for (unsigned k = 0; k < SCAN_WINDOW; k += 8) {
-        const __m256i some = _mm256_loadu_si256((const void *)(at - SCAN_WINDOW + k));
-        greater |=
-            (uint32_t)_mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpgt_epi32(some, value))) << k;
-    }
-    return ~greater;
+    __m256i greater[4];
+    for (size_t k = 0; k < 4; k++)
+        greater[k] =
+            _mm256_cmpgt_epi32(_mm256_loadu_si256((const void *)(at - SCAN_WINDOW + 8 * k)), value);
+    /* Packing works within halves, so the groups of four bytes come out interleaved. */
+    const __m256i bytes = _mm256_packs_epi16(_mm256_packs_epi32(greater[0], greater[1]),
+                                             _mm256_packs_epi32(greater[2], greater[3]));
+    return ~(uint32_t)_mm256_movemask_epi8(
+        _mm256_permutevar8x32_epi32(bytes, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7)));
 }
 
 TARGET_AVX512 static inline uint32_t window_avx512(const int32_t *at)

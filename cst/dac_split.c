@@ -21,6 +21,43 @@ static size_t split_portable(uint64_t *values, size_t count, uint64_t *digits, u
 }
 
 #ifdef HAVE_X86_KERNELS
+TARGET_AVX2 static size_t split_avx2(uint64_t *values, size_t count, uint64_t *digits,
+                                     uint64_t *more)
+{
+    /* For each set of four lanes, the 32-bit shuffle that moves them to the front. */
+    uint32_t compress[16][8] = {{0}};
+    for (unsigned set = 0; set < 16; set++)
+        for (unsigned half = 0, filled = 0; half < 8; half++)
+            if (set >> half / 2 & 1)
+                compress[set][filled++] = half;
+    const __m256i fifteen = _mm256_set1_epi64x(15);
+    size_t kept = 0;
+    for (size_t first = 0; first < count; first += 16) {
+        __m256i packed = _mm256_setzero_si256();
+        unsigned longer = 0;
+#pragma GCC unroll 4
+        for (int k = 0; k < 4; k++) {
+            const __m256i some = _mm256_loadu_si256((const void *)(values + first + 4 * (size_t)k));
+            const unsigned set = (unsigned)_mm256_movemask_pd(
+                _mm256_castsi256_pd(_mm256_cmpgt_epi64(some, fifteen)));
+            packed =
+                _mm256_or_si256(packed, _mm256_slli_epi64(_mm256_and_si256(some, fifteen), 16 * k));
+            longer |= set << 4 * k;
+            _mm256_storeu_si256(
+                (void *)(values + kept),
+                _mm256_permutevar8x32_epi32(_mm256_srli_epi64(some, 4),
+                                            _mm256_loadu_si256((const void *)compress[set])));
+            kept += count_ones(set);
+        }
+        packed = _mm256_sllv_epi64(packed, _mm256_setr_epi64x(0, 4, 8, 12));
+        const __m128i halves =
+            _mm_or_si128(_mm256_castsi256_si128(packed), _mm256_extracti128_si256(packed, 1));
+        digits[first / 16] = (uint64_t)(_mm_cvtsi128_si64(halves) | _mm_extract_epi64(halves, 1));
+        memcpy((uint8_t *)more + first / 8, &longer, 2);
+    }
+    return kept;
+}
+
 TARGET_AVX512 static size_t split_avx512(uint64_t *values, size_t count, uint64_t *digits,
                                          uint64_t *more)
 {
@@ -45,5 +82,5 @@ size_t ck_dac_split(enum cpu_level cpu, uint64_t *values, size_t count, uint64_t
 {
     const size_t whole = div_up(count, 64) * 64;
     memset(values + count, 0, (whole - count) * sizeof *values);
-    return BY_CPU(cpu, split_portable, split_portable, split_avx512)(values, whole, digits, more);
+    return BY_CPU(cpu, split_portable, split_avx2, split_avx512)(values, whole, digits, more);
 }

@@ -14,7 +14,7 @@ static void unpack_portable(const uint8_t *bytes, unsigned skip, unsigned width,
 }
 
 /* `to` may be `values`, or lie before it. */
-static void pack_portable(uint8_t *to, const uint64_t *values, unsigned width, size_t count)
+INLINE void pack_portable(uint8_t *to, const uint64_t *values, unsigned width, size_t count)
 {
     uint64_t word = 0;
     unsigned used = 0;
@@ -34,7 +34,63 @@ static void pack_portable(uint8_t *to, const uint64_t *values, unsigned width, s
 }
 
 #ifdef HAVE_X86_KERNELS
-/* Eight values take exactly `width` bytes, so one byte shuffle and one shift serve every group. */
+/* A lane of a byte shuffle. */
+static uint64_t eight_bytes_from(uint64_t first)
+{
+    return first * UINT64_C(0x0101010101010101) + UINT64_C(0x0706050403020100);
+}
+
+/* Eight values take exactly `width` bytes, so the same shuffles and shifts serve every group. AVX2
+ * shuffles only within 16 bytes, which hold two values. */
+TARGET_AVX2 static void unpack_avx2(const uint8_t *bytes, unsigned skip, unsigned width,
+                                    size_t count, uint64_t *values)
+{
+    size_t starts[4];
+    uint64_t sources[8];
+    uint64_t shifts[8];
+    for (unsigned lane = 0; lane < 8; lane++) {
+        const uint64_t bit = skip + lane * width;
+        if (lane % 2 == 0)
+            starts[lane / 2] = bit / 8;
+        sources[lane] = eight_bytes_from(bit / 8 - starts[lane / 2]);
+        shifts[lane] = bit % 8;
+    }
+    const __m256i mask = _mm256_set1_epi64x((long long)low_bits(width));
+    size_t k = 0;
+    for (; k + 8 <= count; k += 8, bytes += width) {
+        for (size_t half = 0; half < 2; half++) {
+            const __m256i pairs = _mm256_loadu2_m128i((const void *)(bytes + starts[2 * half + 1]),
+                                                      (const void *)(bytes + starts[2 * half]));
+            const __m256i spread =
+                _mm256_shuffle_epi8(pairs, _mm256_loadu_si256((const void *)(sources + 4 * half)));
+            const __m256i shifted =
+                _mm256_srlv_epi64(spread, _mm256_loadu_si256((const void *)(shifts + 4 * half)));
+            _mm256_storeu_si256((void *)(values + k + 4 * half), _mm256_and_si256(shifted, mask));
+        }
+    }
+    unpack_portable(bytes, skip, width, count - k, values + k);
+}
+
+/* Joins neighbours for as long as two fit a word, which leaves fewer values to pack. */
+TARGET_AVX2 static void pack_avx2(uint64_t *values, unsigned width, size_t count)
+{
+    const size_t whole = count / 64 * 64;
+    unsigned joined = 1;
+    for (; 2 * joined * width <= 64 && joined < 8; joined *= 2) {
+        const __m128i shift = _mm_cvtsi32_si128((int)(joined * width));
+        for (size_t k = 0; k < whole / joined; k += 8) {
+            const __m256i low = _mm256_loadu_si256((const void *)(values + k));
+            const __m256i high = _mm256_loadu_si256((const void *)(values + k + 4));
+            const __m256i both =
+                _mm256_or_si256(_mm256_unpacklo_epi64(low, high),
+                                _mm256_sll_epi64(_mm256_unpackhi_epi64(low, high), shift));
+            _mm256_storeu_si256((void *)(values + k / 2), _mm256_permute4x64_epi64(both, 0xd8));
+        }
+    }
+    pack_portable((uint8_t *)values, values, joined * width, whole / joined);
+    pack_portable((uint8_t *)values + whole / 8 * width, values + whole, width, count - whole);
+}
+
 TARGET_AVX512 static void unpack_avx512(const uint8_t *bytes, unsigned skip, unsigned width,
                                         size_t count, uint64_t *values)
 {
@@ -42,7 +98,7 @@ TARGET_AVX512 static void unpack_avx512(const uint8_t *bytes, unsigned skip, uns
     uint64_t shifts[8];
     for (unsigned lane = 0; lane < 8; lane++) {
         const uint64_t bit = skip + lane * width;
-        sources[lane] = bit / 8 * UINT64_C(0x0101010101010101) + UINT64_C(0x0706050403020100);
+        sources[lane] = eight_bytes_from(bit / 8);
         shifts[lane] = bit % 8;
     }
     const __m512i source = _mm512_loadu_si512(sources);
@@ -88,7 +144,7 @@ TARGET_AVX512 static void pack_avx512(uint64_t *values, unsigned width, size_t c
 void ck_unpack(enum cpu_level cpu, const uint8_t *bytes, unsigned skip, unsigned width,
                size_t count, uint64_t *values)
 {
-    BY_CPU(width <= 56 ? cpu : CPU_PORTABLE, unpack_portable, unpack_portable, unpack_avx512)
+    BY_CPU(width <= 56 ? cpu : CPU_PORTABLE, unpack_portable, unpack_avx2, unpack_avx512)
     (bytes, skip, width, count, values);
 }
 
@@ -97,6 +153,10 @@ void ck_pack(enum cpu_level cpu, uint64_t *values, unsigned width, size_t count)
 #ifdef HAVE_X86_KERNELS
     if (cpu == CPU_AVX512 && width >= 8 && width <= 56) {
         pack_avx512(values, width, count);
+        return;
+    }
+    if (cpu != CPU_PORTABLE) {
+        pack_avx2(values, width, count);
         return;
     }
 #endif
