@@ -59,14 +59,21 @@ static bool sort_in_memory(struct job *job, cstkit_sa_algorithm algorithm,
     /* A caller's array of the right width is sorted in place. */
     const bool in_place = out->sa.file->memory && out->sa.width == 8u << shift;
     void *sa = in_place ? out->sa.file->memory : ck_alloc(job, text->length, (size_t)1 << shift);
-    ck_span(job, 0.88);
-    TRY(sa && (algorithm == CSTKIT_SA_SAIS ? ck_sais(job, text, sa, shift)
-                                           : run_divsufsort(job, text, sa, shift)));
+    /* The induction meets every BWT symbol anyway. Gathering them from a short text is cheaper. */
+    const bool with_bwt = algorithm == CSTKIT_SA_SAIS && out->bwt.file && text->shift == 0 &&
+                          text->length > block_rows(job, MIB);
+    struct rows_out rest = *out;
+    if (with_bwt)
+        rest.bwt.file = NULL;
+    ck_span(job, 0.9);
+    TRY(sa &&
+        (algorithm == CSTKIT_SA_SAIS ? ck_sais(job, text, sa, shift, with_bwt ? &out->bwt : NULL)
+                                     : run_divsufsort(job, text, sa, shift)));
     struct vector sorted;
     ck_span(job, 1);
     return in_place ||
            (ck_vector_in_memory(job, sa, text->length, 8u << shift, "the suffix array", &sorted) &&
-            ck_copy_rows(job, &sorted, out));
+            ck_copy_rows(job, &sorted, &rest));
 }
 
 bool ck_sort_suffixes(struct job *job, cstkit_sa_algorithm algorithm, const struct rows_out *out)

@@ -199,7 +199,7 @@ bool ck_order_build(struct job *job, const struct text *text, struct order *orde
     TRY(sort_by_period(job, &ranking) && write_names(job, &ranking, &names));
     uint32_t *sa = ck_alloc(job, names.length, sizeof *sa);
     ck_span(job, 0.1);
-    TRY(sa && ck_sais(job, &names, sa, 2));
+    TRY(sa && ck_sais(job, &names, sa, 2, NULL));
     ck_free(job, names.bytes);
     struct inverting inverting = {&ranking, sa};
     TRY(positions_allocate(job, ranking.size, ranking.size, &order->ranks) &&

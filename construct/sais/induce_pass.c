@@ -4,7 +4,7 @@
  * its block may have been fetched is marked "late", and is fetched when its turn comes.
  *
  * Rows are counted in steps: from the front in the L pass, from the back in the S pass. */
-#include "construct/sais/level.h"
+#include "construct/sais/bwt_writer.h"
 
 #define BLOCK_STEPS 8192u
 #define NO_STEP UINT64_MAX
@@ -16,7 +16,7 @@ struct batch {
     size_t count;
     uint32_t steps[BLOCK_STEPS + 1]; /* within the block */
     uint64_t entries[BLOCK_STEPS + AHEAD + 1];
-    uint64_t symbols[BLOCK_STEPS + AHEAD];
+    uint64_t symbols[BLOCK_STEPS + AHEAD]; /* with a BWT, the second byte is the symbol before */
 };
 
 /* Late steps of one block, with a summary bit per word. */
@@ -31,6 +31,7 @@ struct pass {
     uint64_t flag;
     unsigned block_shift;
     unsigned threads;
+    struct bwt_writer bwt;
     struct late late[MAX_THREADS]; /* by block number modulo MAX_THREADS */
 };
 
@@ -38,7 +39,7 @@ struct pass {
 struct shape {
     bool s_pass;
     unsigned text_shift, entry_shift;
-    bool flagged;
+    bool flagged, with_bwt;
 };
 
 /* Other threads write the SA meanwhile, so whole entries must be read and written at once. */
@@ -94,19 +95,19 @@ INLINE bool fetch(const struct pass *pass, const struct view *view, uint64_t row
                   uint64_t *symbol)
 {
     const uint64_t position = (*entry & ~view->flag) - 1;
-    *symbol = get(view->text, position);
+    const uint64_t own = get(view->text, position);
+    const uint64_t before = get(view->text, position - (position > 0));
+    *symbol = view->shape.with_bwt && position > 0 ? own | before << 8 : own;
     if (!view->shape.flagged) {
         const uint64_t next = get(view->text, position + 1);
         *entry = position;
         if (!view->shape.s_pass)
-            return *symbol >= next;
-        return *symbol < next || (*symbol == next && row >= get(pass->l_ends, next));
+            return own >= next;
+        return own < next || (own == next && row >= get(pass->l_ends, next));
     }
     if (view->shape.s_pass)
         store_entry(view->sa, row, position + 1);
-    const uint64_t before = get(view->text, position - (position > 0));
-    const bool before_is_s =
-        view->shape.s_pass ? (before <= *symbol) & (position > 0) : before < *symbol;
+    const bool before_is_s = view->shape.s_pass ? (before <= own) & (position > 0) : before < own;
     *entry = position | (before_is_s ? view->flag : 0);
     return true;
 }
@@ -162,9 +163,13 @@ INLINE void clear_first_late(struct late *late, uint64_t step)
 INLINE bool place(struct pass *pass, const struct view *view, uint64_t fetched_end, uint64_t entry,
                   uint64_t symbol)
 {
-    const uint64_t row = get(view->cursors, symbol) - view->shape.s_pass;
-    put(view->cursors, symbol, row + !view->shape.s_pass);
+    const uint64_t bucket = view->shape.with_bwt ? (uint8_t)symbol : symbol;
+    const uint64_t row = get(view->cursors, bucket) - view->shape.s_pass;
+    const uint64_t cursor = row + !view->shape.s_pass;
+    put(view->cursors, bucket, cursor);
     store_entry(view->sa, row, entry);
+    if (view->shape.with_bwt)
+        bwt_put(&pass->bwt, bucket, row, cursor, (uint8_t)(symbol >> 8));
     const uint64_t step = mirror(view, row);
     if (__builtin_expect(step >= fetched_end, 1) || !is_candidate(view, entry))
         return false;
@@ -221,14 +226,18 @@ INLINE void run_shaped(struct pass *pass, const struct block *block, bool placin
 /* The usual shapes get code of their own. */
 INLINE bool run(struct pass *pass, const struct block *block, bool s_pass, bool placing)
 {
-    const struct shape shape = {s_pass, pass->level->text.shift, pass->level->sa.shift, pass->flag};
-    if (shape.flagged && shape.entry_shift == 2 && shape.text_shift == 0)
-        run_shaped(pass, block, placing, (struct shape){s_pass, 0, 2, true});
-    else if (shape.flagged && shape.entry_shift == 2 && shape.text_shift == 2)
-        run_shaped(pass, block, placing, (struct shape){s_pass, 2, 2, true});
+    const struct level *level = pass->level;
+    const struct shape shape = {s_pass, level->text.shift, level->sa.shift, pass->flag, level->bwt};
+    const bool usual = shape.flagged && shape.entry_shift == 2;
+    if (usual && shape.with_bwt)
+        run_shaped(pass, block, placing, (struct shape){s_pass, 0, 2, true, true});
+    else if (usual && shape.text_shift == 0)
+        run_shaped(pass, block, placing, (struct shape){s_pass, 0, 2, true, false});
+    else if (usual && shape.text_shift == 2)
+        run_shaped(pass, block, placing, (struct shape){s_pass, 2, 2, true, false});
     else
         run_shaped(pass, block, placing, shape);
-    return true;
+    return job_ok(level->job);
 }
 
 static bool fetch_l(void *pass, const struct block *block)
@@ -266,10 +275,11 @@ bool ck_induce_pass(const struct level *level, bool s_pass, struct array cursors
         .block_shift = bit_width(steps) - 1,
         .threads = steps < block_rows(job, 1024) ? 1 : (unsigned)min64(all_threads, MAX_THREADS),
     };
+    TRY(!level->bwt || ck_bwt_writer_begin(level, cursors, &pass.bwt));
     job->threads = pass.threads;
     const bool done = ck_parallel(
         job, (struct loop){level->length, (size_t)1 << pass.block_shift, sizeof(struct batch),
                            s_pass ? fetch_s : fetch_l, s_pass ? place_s : place_l, &pass});
     job->threads = all_threads;
-    return done;
+    return done && (!level->bwt || ck_bwt_writer_end(&pass.bwt, cursors));
 }

@@ -7,6 +7,7 @@
 
 #include "construct/bitmap.h"
 #include "lib/parallel.h"
+#include "lib/vector.h"
 
 /* Entries that a loop over random places prefetches ahead. */
 #define AHEAD 48u
@@ -26,6 +27,7 @@ struct level {
     struct job *job;
     struct array text; /* ends with its only 0 */
     struct array sa;
+    const struct vector *bwt; /* if not NULL, the passes write it; only for bytes */
     uint64_t length;
     uint64_t sigma;
     struct space spare; /* that the levels above do not need meanwhile */

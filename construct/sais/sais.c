@@ -94,19 +94,23 @@ static bool sort_level(const struct level *level)
     return true;
 }
 
-bool ck_sais(struct job *job, const struct text *text, void *sa, unsigned entry_shift)
+bool ck_sais(struct job *job, const struct text *text, void *sa, unsigned entry_shift,
+             const struct vector *bwt)
 {
     struct level level = {
         .job = job,
         .text = {text->bytes, text->shift},
         .sa = {sa, entry_shift},
+        .bwt = bwt,
         .length = text->length,
         .sigma = text->sigma,
     };
     const double start = job->span_start;
     plan_progress(&level, start, job->span_end);
     job->span_end = start;
-    return sort_level(&level);
+    /* The sentinel's row is the only one that no pass fills. */
+    const uint8_t last = (uint8_t)text_before(text, text->length - 1);
+    return (!bwt || ck_write(job, bwt->file, bwt->offset, &last, 1)) && sort_level(&level);
 }
 
 uint64_t ck_sais_memory(uint64_t length, uint64_t sigma, unsigned entry_shift)
