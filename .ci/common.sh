@@ -22,7 +22,10 @@ configure_in() {
 }
 
 # make_value DIR EXPRESSION: what the expression is in that directory's Makefile.
-make_value() { make -s -C "$1" --no-print-directory --eval "value: ; @echo \"$2\"" value; }
+make_value() {
+    make -s -C "$1" Makefile >&2
+    make -s -C "$1" --no-print-directory --eval "value: ; @echo \"$2\"" value
+}
 
 # run_tests DIR COMMAND...: runs a `make check` in DIR, and counts its tests.
 run_tests() {
