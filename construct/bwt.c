@@ -1,6 +1,6 @@
 #include "construct/bwt.h"
 
-#include "lib/parallel.h"
+#include "lib/job/parallel.h"
 
 #define BLOCK_ROWS 65536u
 #define AHEAD 96u

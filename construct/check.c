@@ -2,7 +2,7 @@
 
 #include "construct/bwt.h"
 #include "construct/minima.h"
-#include "lib/parallel.h"
+#include "lib/job/parallel.h"
 
 #include <inttypes.h>
 

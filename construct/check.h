@@ -6,7 +6,7 @@
 #ifndef CK_CHECK_H
 #define CK_CHECK_H
 
-#include "lib/vector.h"
+#include "lib/bits/vector.h"
 
 /* An array to check. `read` may be called from any thread; NULL means that there is no array. */
 struct column {

@@ -3,7 +3,7 @@
 #ifndef CK_MINIMA_H
 #define CK_MINIMA_H
 
-#include "lib/job.h"
+#include "lib/job/job.h"
 
 struct minimum {
     uint64_t row, value;

@@ -4,7 +4,7 @@
 
 #include "construct/input/input.h"
 #include "construct/text.h"
-#include "lib/cache.h"
+#include "lib/cache/cache.h"
 
 #define STAGE_COUNT (CSTKIT_STAGE_CST + 1)
 

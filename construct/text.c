@@ -1,7 +1,7 @@
 #include "construct/text.h"
 
 #include "lib/checksum.h"
-#include "lib/parallel.h"
+#include "lib/job/parallel.h"
 
 /* A text made elsewhere may leave codes unused, but later stages allocate for each. */
 #define SPARSEST_SIGMA (UINT64_C(1) << 24)

@@ -2,8 +2,8 @@
 #ifndef CK_TEXT_H
 #define CK_TEXT_H
 
-#include "lib/corpus.h"
-#include "lib/vector.h"
+#include "lib/bits/vector.h"
+#include "lib/cache/corpus.h"
 
 /* Zero bytes after the sentinel, so that vector loads and prefetches need no bounds. */
 #define TEXT_PADDING 128u

@@ -3,8 +3,8 @@
 
 #include "cst/bp_scan.h"
 #include "cst/rising_stack.h"
-#include "lib/pack.h"
-#include "lib/parallel.h"
+#include "lib/bits/pack.h"
+#include "lib/job/parallel.h"
 
 struct builder {
     struct job *job;

@@ -2,7 +2,7 @@
 #ifndef CK_BP_H
 #define CK_BP_H
 
-#include "lib/vector.h"
+#include "lib/bits/vector.h"
 
 /* cst_sct3's form. Each row opens a parenthesis, after closing those of the greater values before
  * it. Each closing one has a first-child bit, set for the oldest of equal values. `bp` gets 2n bits

@@ -1,9 +1,9 @@
 /* Replays the parentheses against the LCP array: a parenthesis must close exactly when a smaller
  * value arrives. */
-#include "construct/bitmap.h"
 #include "cst/bp.h"
 #include "cst/rising_stack.h"
-#include "lib/parallel.h"
+#include "lib/bits/bitmap.h"
+#include "lib/job/parallel.h"
 
 #include <inttypes.h>
 

@@ -1,10 +1,10 @@
 /* The rows bp and cst, and the table. */
 #include "cst/chain.h"
 
-#include "construct/bitmap.h"
 #include "cst/bp.h"
 #include "cst/parts.h"
 #include "cst/trailer.h"
+#include "lib/bits/bitmap.h"
 
 #include <stdio.h>
 

@@ -1,11 +1,11 @@
 /* Depth-first parentheses straight from the LCP array. A scan from the front counts the inner nodes
  * that end at each leaf, and one from the back those that start there. Each leaves its counts in
  * unary, and the two are then interleaved with the leaves. */
-#include "construct/bitmap.h"
 #include "cst/bp.h"
 #include "cst/rising_stack.h"
-#include "lib/pack.h"
-#include "lib/parallel.h"
+#include "lib/bits/bitmap.h"
+#include "lib/bits/pack.h"
+#include "lib/job/parallel.h"
 
 #define BLOCK_ROWS 32768u
 

@@ -1,8 +1,8 @@
 #include "cst/excess.h"
 
-#include "construct/bitmap.h"
-#include "lib/pack.h"
-#include "lib/parallel.h"
+#include "lib/bits/bitmap.h"
+#include "lib/bits/pack.h"
+#include "lib/job/parallel.h"
 
 #define MEDIUM_PER_TASK 256u
 

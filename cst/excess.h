@@ -4,7 +4,7 @@
 #ifndef CK_EXCESS_H
 #define CK_EXCESS_H
 
-#include "lib/job.h"
+#include "lib/job/job.h"
 
 #define SMALL_BLOCK_BITS 256u
 #define SMALL_PER_MEDIUM 32u

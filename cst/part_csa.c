@@ -1,9 +1,9 @@
 /* The wavelet tree with its shape, then the samples and the alphabet. */
 #include "cst/parts.h"
 
-#include "construct/bitmap.h"
 #include "construct/text.h"
-#include "lib/pack.h"
+#include "lib/bits/bitmap.h"
+#include "lib/bits/pack.h"
 
 #define NO_NODE UINT64_MAX
 #define PATH_LENGTH_SHIFT 56

@@ -3,8 +3,8 @@
  * the levels, and a second streams each to its place in the file. */
 #include "cst/dac_split.h"
 #include "cst/parts.h"
-#include "lib/pack.h"
-#include "lib/parallel.h"
+#include "lib/bits/pack.h"
+#include "lib/job/parallel.h"
 
 #define BLOCK_ROWS 32768u
 /* LCP values are below MAX_LENGTH. */

@@ -1,8 +1,8 @@
 /* The LCP array in text order, in 2n bits. Position + LCP never falls, so position p can be the one
  * at 2p + LCP. */
-#include "construct/bitmap.h"
 #include "cst/parts.h"
-#include "lib/parallel.h"
+#include "lib/bits/bitmap.h"
+#include "lib/job/parallel.h"
 
 #define BLOCK_ROWS 32768u
 #define AHEAD 32u

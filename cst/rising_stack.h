@@ -3,7 +3,7 @@
 #ifndef CK_RISING_STACK_H
 #define CK_RISING_STACK_H
 
-#include "lib/job.h"
+#include "lib/job/job.h"
 
 struct stack_run {
     uint64_t step, copies, groups;

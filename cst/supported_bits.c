@@ -1,5 +1,5 @@
 #include "cst/parts.h"
-#include "lib/parallel.h"
+#include "lib/job/parallel.h"
 
 #define MOST_SUPPORTS 4u
 /* Below this, a thread costs more than it saves. */

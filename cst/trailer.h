@@ -2,7 +2,7 @@
 #ifndef CK_TRAILER_H
 #define CK_TRAILER_H
 
-#include "lib/corpus.h"
+#include "lib/cache/corpus.h"
 
 /* The pieces of sdsl's serialization, in file order. The samples include the alphabet. */
 enum index_part { PART_WAVELET_TREE, PART_SAMPLES, PART_LCP, PART_TOPOLOGY, PART_COUNT };

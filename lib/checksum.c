@@ -1,6 +1,6 @@
 #include "lib/checksum.h"
 
-#include "lib/parallel.h"
+#include "lib/job/parallel.h"
 
 #ifdef HAVE_XXH_DISPATCH
 #include <xxh_x86dispatch.h>

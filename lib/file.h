@@ -3,7 +3,7 @@
 #ifndef CK_FILE_H
 #define CK_FILE_H
 
-#include "lib/job.h"
+#include "lib/job/job.h"
 
 struct file {
     int descriptor; /* -1 in memory */

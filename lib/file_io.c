@@ -1,6 +1,6 @@
 /* Moves the bytes of open files. */
 #include "lib/file.h"
-#include "lib/parallel.h"
+#include "lib/job/parallel.h"
 
 #include <errno.h>
 #include <fcntl.h>

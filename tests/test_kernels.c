@@ -6,7 +6,7 @@
 #include "construct/wt/partition.h"
 #include "cst/bp.h"
 #include "cst/dac_split.h"
-#include "lib/pack.h"
+#include "lib/bits/pack.h"
 #include "tests/texts.h"
 
 #include <stdio.h>

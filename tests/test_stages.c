@@ -3,7 +3,7 @@
 #include "construct/text.h"
 #include "cst/bp.h"
 #include "cst/rising_stack.h"
-#include "lib/machine.h"
+#include "lib/job/machine.h"
 #include "tests/support.h"
 #include "tests/texts.h"
 

@@ -2,7 +2,7 @@
 #ifndef CK_ALPHABET_H
 #define CK_ALPHABET_H
 
-#include "lib/corpus.h"
+#include "lib/cache/corpus.h"
 
 struct token_slot {
     uint32_t token;

@@ -2,7 +2,7 @@
 #ifndef CK_DOCUMENTS_H
 #define CK_DOCUMENTS_H
 
-#include "lib/corpus.h"
+#include "lib/cache/corpus.h"
 
 #define MAX_DOCUMENTS UINT32_MAX
 

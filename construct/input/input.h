@@ -2,7 +2,7 @@
 #ifndef CK_INPUT_H
 #define CK_INPUT_H
 
-#include "lib/corpus.h"
+#include "lib/cache/corpus.h"
 
 /* Either paths (files, directories, "-") or, when `paths` is NULL, one input in memory. */
 struct source {

@@ -2,7 +2,7 @@
 #ifndef CK_STREAM_H
 #define CK_STREAM_H
 
-#include "lib/job.h"
+#include "lib/job/job.h"
 
 struct stream {
     struct job *job;

@@ -1,7 +1,7 @@
 /* Phase 2: the paper's sparse Phi. Only irreducible large values get an entry, so memory does not
  * grow with the share of large values. */
 #include "construct/lcp/lcp.h"
-#include "lib/pack.h"
+#include "lib/bits/pack.h"
 
 #define BLOCK_ROWS 65536u
 #define COMPARE_WORDS 1024u

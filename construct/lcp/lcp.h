@@ -2,9 +2,9 @@
 #ifndef CK_LCP_H
 #define CK_LCP_H
 
-#include "construct/bitmap.h"
 #include "construct/text.h"
-#include "lib/parallel.h"
+#include "lib/bits/bitmap.h"
+#include "lib/job/parallel.h"
 
 struct lcp_task {
     struct job *job;

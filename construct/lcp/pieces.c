@@ -1,7 +1,7 @@
 #include "construct/lcp/pieces.h"
 
 #include "construct/text.h"
-#include "lib/parallel.h"
+#include "lib/job/parallel.h"
 
 struct cutter {
     struct job *job;

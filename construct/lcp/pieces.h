@@ -5,7 +5,7 @@
 #ifndef CK_LCP_PIECES_H
 #define CK_LCP_PIECES_H
 
-#include "lib/vector.h"
+#include "lib/bits/vector.h"
 
 struct piece {
     uint64_t first;

@@ -1,6 +1,6 @@
 /* Collects the suffixes of some ranges in one scan of the text, and sorts each range. */
 #include "construct/ranges/ranges.h"
-#include "lib/parallel.h"
+#include "lib/job/parallel.h"
 
 #define SCAN_BLOCK 262144u
 #define CHUNK 2048u

@@ -1,7 +1,7 @@
 #include "construct/ranges/order.h"
 
 #include "construct/sais/sais.h"
-#include "lib/parallel.h"
+#include "lib/job/parallel.h"
 
 #define PERIOD_SHIFT 10u
 #define TINY_PERIOD_SHIFT 3u

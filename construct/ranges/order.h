@@ -4,9 +4,9 @@
 #ifndef CK_RANGES_ORDER_H
 #define CK_RANGES_ORDER_H
 
-#include "construct/key_sort.h"
-#include "construct/positions.h"
 #include "construct/text.h"
+#include "lib/bits/key_sort.h"
+#include "lib/bits/positions.h"
 
 #define MAX_PERIOD 1024u
 

@@ -5,9 +5,9 @@
 #ifndef CK_SAIS_LEVEL_H
 #define CK_SAIS_LEVEL_H
 
-#include "construct/bitmap.h"
-#include "lib/parallel.h"
-#include "lib/vector.h"
+#include "lib/bits/bitmap.h"
+#include "lib/bits/vector.h"
+#include "lib/job/parallel.h"
 
 /* Entries that a loop over random places prefetches ahead. */
 #define AHEAD 48u

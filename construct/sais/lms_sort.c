@@ -1,9 +1,9 @@
 /* Sorts LMS substrings directly: into buckets by their first bits, then each bucket by 64-bit keys
  * of further symbols. Unlike induction, this needs no order between threads. Keys may look past the
  * end of a substring, which only tells more suffixes apart. */
-#include "construct/key_sort.h"
 #include "construct/sais/level.h"
-#include "lib/pack.h"
+#include "lib/bits/key_sort.h"
+#include "lib/bits/pack.h"
 
 #define BUCKET_BITS 16u
 #define LIST_WORDS 32u

@@ -1,8 +1,8 @@
 /* Names the LMS substrings of a byte text in one scan. In real texts few of them differ, so each
  * slice of the text collects its distinct ones in a hash table, and only those are sorted. */
-#include "construct/key_sort.h"
 #include "construct/sais/level.h"
 #include "construct/text.h"
+#include "lib/bits/key_sort.h"
 
 #include <stdlib.h>
 

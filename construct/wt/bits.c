@@ -2,8 +2,8 @@
  * its keys by one comparison; a block is then pushed down the tree within the cache. */
 #include "construct/wt/partition.h"
 #include "construct/wt/wt.h"
-#include "lib/pack.h"
-#include "lib/parallel.h"
+#include "lib/bits/pack.h"
+#include "lib/job/parallel.h"
 
 #define BLOCK_ROWS 65536u
 

@@ -1,6 +1,6 @@
 #include "construct/wt/shape.h"
 
-#include "construct/key_sort.h"
+#include "lib/bits/key_sort.h"
 
 /* Huffman's merges take trees from two queues, the sorted leaves and the merged trees, in order of
  * weight. Merge m joins those taken as numbers 2m and 2m + 1. */

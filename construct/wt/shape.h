@@ -3,7 +3,7 @@
 #ifndef CK_WT_SHAPE_H
 #define CK_WT_SHAPE_H
 
-#include "lib/job.h"
+#include "lib/job/job.h"
 
 struct shape_node {
     uint64_t weight;    /* symbols of the text below it */

@@ -1,9 +1,9 @@
 #include "construct/wt/wt.h"
 
-#include "construct/bitmap.h"
 #include "construct/text.h"
-#include "lib/pack.h"
-#include "lib/parallel.h"
+#include "lib/bits/bitmap.h"
+#include "lib/bits/pack.h"
+#include "lib/job/parallel.h"
 
 #define BLOCK_ROWS 262144u
 #define CHUNK_ROWS 16384u

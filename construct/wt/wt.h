@@ -3,8 +3,8 @@
 #define CK_WT_H
 
 #include "construct/wt/shape.h"
-#include "lib/corpus.h"
-#include "lib/vector.h"
+#include "lib/bits/vector.h"
+#include "lib/cache/corpus.h"
 
 /* sdsl's sampling rates: every 32nd row of the SA, and every 64th position of its inverse. */
 #define SA_SAMPLE_RATE 32u

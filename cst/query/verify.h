@@ -2,8 +2,8 @@
 #ifndef CK_QUERY_VERIFY_H
 #define CK_QUERY_VERIFY_H
 
-#include "construct/key_sort.h"
 #include "cst/query/index.h"
+#include "lib/bits/key_sort.h"
 
 /* The fractions of the progress at which the steps end. */
 #define VERIFY_TEXT_DONE 0.3

@@ -6,7 +6,7 @@
  * from left to right and not at random. */
 #include "cst/query/verify.h"
 #include "lib/checksum.h"
-#include "lib/parallel.h"
+#include "lib/job/parallel.h"
 
 #define PREFETCH_DISTANCE 16
 

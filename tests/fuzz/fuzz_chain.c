@@ -1,6 +1,6 @@
 /* The first bytes choose the options, and the rest is the input. Every array of the cache and of
  * the index must equal the naive reference. Works in the current directory. */
-#include "lib/corpus.h"
+#include "lib/cache/corpus.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/naive.h"
 

@@ -1,6 +1,6 @@
 /* The input is a manifest without its checksum line. What parses must survive printing. */
+#include "lib/cache/manifest.h"
 #include "lib/checksum.h"
-#include "lib/manifest.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <inttypes.h>

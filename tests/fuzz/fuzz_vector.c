@@ -1,6 +1,6 @@
 /* The input is a packed vector's file. If its header passes, every way of reading it must give
  * what reading bit by bit gives. */
-#include "lib/vector.h"
+#include "lib/bits/vector.h"
 #include "tests/fuzz/fuzz.h"
 
 static uint64_t naive_value(const uint8_t *packed, unsigned width, uint64_t index)

@@ -1,7 +1,7 @@
 /* Whatever the reader accepts must be clean residues and names, and the text file and the document
  * table must hold exactly those. */
 #include "construct/input/input.h"
-#include "lib/vector.h"
+#include "lib/bits/vector.h"
 #include "tests/fuzz/fuzz.h"
 
 /* Compressed input can hold far more than is worth checking. */

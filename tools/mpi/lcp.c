@@ -1,7 +1,7 @@
 /* Phase 1 goes by ranges of rows, in its direct form, which needs no other rank's values. Rank 0
  * joins them into one file of small values, and phase 2 goes by ranges of the text. */
 #include "construct/lcp/lcp.h"
-#include "lib/parallel.h"
+#include "lib/job/parallel.h"
 #include "tools/mpi/cluster.h"
 
 #define LEAST_PIECE_ROWS 262144u

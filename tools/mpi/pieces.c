@@ -1,6 +1,6 @@
 /* A piece ends with a seal: its checksum plus a hash of its identity and number. */
 #include "lib/checksum.h"
-#include "lib/parallel.h"
+#include "lib/job/parallel.h"
 #include "tools/mpi/cluster.h"
 
 #include <inttypes.h>

@@ -3,7 +3,7 @@
  */
 #include "construct/appender.h"
 #include "construct/ranges/ranges.h"
-#include "lib/parallel.h"
+#include "lib/job/parallel.h"
 #include "tools/mpi/cluster.h"
 
 struct sorting {

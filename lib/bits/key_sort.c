@@ -1,6 +1,6 @@
-#include "construct/key_sort.h"
+#include "lib/bits/key_sort.h"
 
-#include "lib/parallel.h"
+#include "lib/job/parallel.h"
 
 #define INSERTION_LIMIT 12u
 #define MAX_PIECES 256u

@@ -1,6 +1,6 @@
 /* Turns the caller's options and the environment into a job's settings. */
-#include "lib/job.h"
-#include "lib/machine.h"
+#include "lib/job/job.h"
+#include "lib/job/machine.h"
 
 #include <stdlib.h>
 

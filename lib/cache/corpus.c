@@ -1,4 +1,4 @@
-#include "lib/corpus.h"
+#include "lib/cache/corpus.h"
 
 #include <inttypes.h>
 

@@ -1,4 +1,4 @@
-#include "lib/pack.h"
+#include "lib/bits/pack.h"
 
 static void unpack_portable(const uint8_t *bytes, unsigned skip, unsigned width, size_t count,
                             uint64_t *values)

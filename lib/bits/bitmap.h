@@ -2,7 +2,7 @@
 #ifndef CK_BITMAP_H
 #define CK_BITMAP_H
 
-#include "construct/positions.h"
+#include "lib/bits/positions.h"
 
 /* All zero, with a spare word at the end. */
 INLINE uint64_t *bitmap_allocate(struct job *job, uint64_t bits)

@@ -1,4 +1,4 @@
-#include "lib/machine.h"
+#include "lib/job/machine.h"
 
 #include "lib/base.h"
 

@@ -3,7 +3,7 @@
 #ifndef CK_PARALLEL_H
 #define CK_PARALLEL_H
 
-#include "lib/job.h"
+#include "lib/job/job.h"
 
 /* The items [first, first + count), which are block number `index`. */
 struct block {

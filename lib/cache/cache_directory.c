@@ -1,5 +1,5 @@
 /* Opens a cache: its directory, names, lock and manifest. */
-#include "lib/cache.h"
+#include "lib/cache/cache.h"
 
 #include <dirent.h>
 #include <errno.h>

@@ -2,7 +2,7 @@
 #ifndef CK_KEY_SORT_H
 #define CK_KEY_SORT_H
 
-#include "lib/job.h"
+#include "lib/job/job.h"
 
 struct pair {
     uint64_t key;

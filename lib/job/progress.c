@@ -1,4 +1,4 @@
-#include "lib/job.h"
+#include "lib/job/job.h"
 
 #include <stdarg.h>
 #include <stdio.h>

@@ -2,7 +2,7 @@
 #ifndef CK_POSITIONS_H
 #define CK_POSITIONS_H
 
-#include "lib/job.h"
+#include "lib/job/job.h"
 
 struct positions {
     uint8_t *bytes;

@@ -2,8 +2,8 @@
 #ifndef CK_CACHE_H
 #define CK_CACHE_H
 
+#include "lib/cache/manifest.h"
 #include "lib/file.h"
-#include "lib/manifest.h"
 
 enum cache_access {
     CACHE_READ,  /* no lock, and nothing is written */

@@ -1,4 +1,4 @@
-#include "lib/manifest.h"
+#include "lib/cache/manifest.h"
 
 #include "lib/checksum.h"
 

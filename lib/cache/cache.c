@@ -1,5 +1,5 @@
 /* The state of a cache's products, and their publication. */
-#include "lib/cache.h"
+#include "lib/cache/cache.h"
 
 #include "lib/checksum.h"
 

@@ -1,4 +1,4 @@
-#include "lib/parallel.h"
+#include "lib/job/parallel.h"
 
 #include <sched.h>
 #include <signal.h>

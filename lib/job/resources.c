@@ -1,5 +1,5 @@
 /* A job's memory and other resources, and their charge against its limit. */
-#include "lib/job.h"
+#include "lib/job/job.h"
 
 #include <stdarg.h>
 #include <stdio.h>

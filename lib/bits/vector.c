@@ -1,6 +1,6 @@
-#include "lib/vector.h"
+#include "lib/bits/vector.h"
 
-#include "lib/pack.h"
+#include "lib/bits/pack.h"
 
 /* Packed bytes per read: few enough to stay in the first two cache levels. */
 #define READ_SIZE 65536u
