@@ -1,7 +1,7 @@
 /* The public calls on plain arrays. They run the stages' code on vectors in memory. */
 #include "construct/check.h"
 #include "construct/lcp/lcp.h"
-#include "construct/sorter.h"
+#include "construct/sa/sorter.h"
 #include "cst/bp.h"
 
 #include <inttypes.h>

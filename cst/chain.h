@@ -2,7 +2,7 @@
 #ifndef CK_CHAIN_H
 #define CK_CHAIN_H
 
-#include "construct/stage.h"
+#include "construct/chain/stage.h"
 
 extern const struct stage ck_stages[STAGE_COUNT];
 

@@ -2,7 +2,7 @@
 #ifndef CK_GUARD_H
 #define CK_GUARD_H
 
-#include "construct/stage.h"
+#include "construct/chain/stage.h"
 
 /* Sets `build->index_path`, to the target if `path` is a link. Refuses what is no regular file. */
 bool ck_guard_index_path(struct build *build, const char *path);

@@ -1,8 +1,8 @@
 /* Every kernel of this processor against a naive reference. It needs no library but xxHash's
  * header, so that it can be cross-compiled. */
 #include "construct/lcp/lcp.h"
-#include "construct/ranges/ranges.h"
-#include "construct/sais/sais.h"
+#include "construct/sa/ranges/ranges.h"
+#include "construct/sa/sais/sais.h"
 #include "construct/wt/partition.h"
 #include "cst/bp.h"
 #include "cst/dac_split.h"

@@ -3,7 +3,7 @@
 #ifndef CK_MPI_CLUSTER_H
 #define CK_MPI_CLUSTER_H
 
-#include "construct/stage.h"
+#include "construct/chain/stage.h"
 
 enum order_kind { ORDER_STOP, ORDER_SA, ORDER_LCP };
 

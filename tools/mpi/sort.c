@@ -1,8 +1,8 @@
 /* Every rank finds the same splitters, and sorts its share of the ranges into pieces. A piece
  * holds, per range, a vector of its suffixes and then their BWT symbols. Rank 0 joins the pieces.
  */
-#include "construct/appender.h"
-#include "construct/ranges/ranges.h"
+#include "construct/sa/ranges/ranges.h"
+#include "construct/sa/row_writer.h"
 #include "lib/job/parallel.h"
 #include "tools/mpi/cluster.h"
 

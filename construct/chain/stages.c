@@ -1,7 +1,7 @@
 /* The rows sa, bwt, wt and lcp: each opens its files and hands them to the code that knows none. */
+#include "construct/chain/stage.h"
 #include "construct/lcp/lcp.h"
-#include "construct/sorter.h"
-#include "construct/stage.h"
+#include "construct/sa/sorter.h"
 #include "construct/wt/wt.h"
 
 #include <stdio.h>

@@ -1,7 +1,7 @@
 /* Names sorted LMS substrings. A suffix whose name is unique is in its final row already, and a
  * comparison ends at it. So where names are mostly unique, the reduced text keeps only the tied
  * suffixes and the one after each. */
-#include "construct/sais/level.h"
+#include "construct/sa/sais/level.h"
 
 #define BLOCK_ROWS 4096u
 

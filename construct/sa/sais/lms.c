@@ -1,5 +1,5 @@
 /* Finds the LMS positions, 64 at a time. */
-#include "construct/sais/level.h"
+#include "construct/sa/sais/level.h"
 
 #define LIST_WORDS 64u
 

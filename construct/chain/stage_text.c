@@ -1,6 +1,6 @@
 /* The text stage always reads its input: nothing short of the content tells whether that changed.
  * If the result is what the cache holds, the cache is left as it is. */
-#include "construct/stage.h"
+#include "construct/chain/stage.h"
 
 #include <stdio.h>
 

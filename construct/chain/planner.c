@@ -1,5 +1,5 @@
 /* Adds up what the stages need, and refuses before the work starts what cannot end well. */
-#include "construct/stage.h"
+#include "construct/chain/stage.h"
 
 #include <sys/stat.h>
 #include <sys/statvfs.h>

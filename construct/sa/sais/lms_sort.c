@@ -1,7 +1,7 @@
 /* Sorts LMS substrings directly: into buckets by their first bits, then each bucket by 64-bit keys
  * of further symbols. Unlike induction, this needs no order between threads. Keys may look past the
  * end of a substring, which only tells more suffixes apart. */
-#include "construct/sais/level.h"
+#include "construct/sa/sais/level.h"
 #include "lib/bits/key_sort.h"
 #include "lib/bits/pack.h"
 

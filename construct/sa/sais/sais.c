@@ -1,7 +1,7 @@
 /* The recursion: name the LMS substrings, sort the text of names, induce the rest. */
-#include "construct/sais/sais.h"
+#include "construct/sa/sais/sais.h"
 
-#include "construct/sais/level.h"
+#include "construct/sa/sais/level.h"
 
 #define BLOCK_ROWS 65536u
 

@@ -1,6 +1,6 @@
-#include "construct/ranges/ranges.h"
+#include "construct/sa/ranges/ranges.h"
 
-#include "construct/appender.h"
+#include "construct/sa/row_writer.h"
 #include "lib/checksum.h"
 
 /* Samples per range. With one random sample from each stretch of the text, a range exceeds one and

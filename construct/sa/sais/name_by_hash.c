@@ -1,6 +1,6 @@
 /* Names the LMS substrings of a byte text in one scan. In real texts few of them differ, so each
  * slice of the text collects its distinct ones in a hash table, and only those are sorted. */
-#include "construct/sais/level.h"
+#include "construct/sa/sais/level.h"
 #include "construct/text.h"
 #include "lib/bits/key_sort.h"
 

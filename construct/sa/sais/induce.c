@@ -1,5 +1,5 @@
 /* Lays out the buckets, seeds them with the sorted LMS suffixes, and runs the two passes. */
-#include "construct/sais/level.h"
+#include "construct/sa/sais/level.h"
 #include "construct/text.h"
 
 #define SEED_ROWS 8192u

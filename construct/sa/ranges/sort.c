@@ -1,5 +1,5 @@
 /* Sorts suffixes by keys of 8 bytes while that tells them apart, and by comparisons after. */
-#include "construct/ranges/order.h"
+#include "construct/sa/ranges/order.h"
 
 #define AHEAD 16u
 /* Rounds that split almost nothing off, before keys are given up. */

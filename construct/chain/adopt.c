@@ -1,7 +1,7 @@
 /* Takes in files that were made elsewhere, once they are proved to belong to the text. */
 #include "construct/bwt.h"
+#include "construct/chain/stage.h"
 #include "construct/check.h"
-#include "construct/stage.h"
 
 #include <inttypes.h>
 #include <unistd.h>

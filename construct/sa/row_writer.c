@@ -1,4 +1,4 @@
-#include "construct/appender.h"
+#include "construct/sa/row_writer.h"
 
 #define BUFFER_ROWS 65536u
 

@@ -4,7 +4,7 @@
  * its block may have been fetched is marked "late", and is fetched when its turn comes.
  *
  * Rows are counted in steps: from the front in the L pass, from the back in the S pass. */
-#include "construct/sais/bwt_writer.h"
+#include "construct/sa/sais/bwt_writer.h"
 
 #define BLOCK_STEPS 8192u
 #define NO_STEP UINT64_MAX

@@ -1,6 +1,6 @@
-#include "construct/ranges/order.h"
+#include "construct/sa/ranges/order.h"
 
-#include "construct/sais/sais.h"
+#include "construct/sa/sais/sais.h"
 #include "lib/job/parallel.h"
 
 #define PERIOD_SHIFT 10u

@@ -5,7 +5,7 @@
 #define CK_RANGES_H
 
 #include "construct/bwt.h"
-#include "construct/ranges/order.h"
+#include "construct/sa/ranges/order.h"
 
 struct ranges {
     struct job *job;

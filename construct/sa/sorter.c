@@ -1,7 +1,7 @@
-#include "construct/sorter.h"
+#include "construct/sa/sorter.h"
 
-#include "construct/ranges/ranges.h"
-#include "construct/sais/sais.h"
+#include "construct/sa/ranges/ranges.h"
+#include "construct/sa/sais/sais.h"
 
 #include <divsufsort.h>
 #include <divsufsort64.h>

@@ -1,5 +1,5 @@
 /* Collects the suffixes of some ranges in one scan of the text, and sorts each range. */
-#include "construct/ranges/ranges.h"
+#include "construct/sa/ranges/ranges.h"
 #include "lib/job/parallel.h"
 
 #define SCAN_BLOCK 262144u

@@ -1,5 +1,5 @@
 /* Runs one stage, or the chain of them, reusing what is valid. */
-#include "construct/stage.h"
+#include "construct/chain/stage.h"
 
 const char *cstkit_stage_name(cstkit_stage stage)
 {

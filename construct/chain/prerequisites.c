@@ -1,5 +1,5 @@
 /* Finds a stage's inputs in the cache, or says how to make them. */
-#include "construct/stage.h"
+#include "construct/chain/stage.h"
 
 #include <inttypes.h>
 

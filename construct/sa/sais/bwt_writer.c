@@ -1,4 +1,4 @@
-#include "construct/sais/bwt_writer.h"
+#include "construct/sa/sais/bwt_writer.h"
 
 #define MOST_ROWS 32768u
 

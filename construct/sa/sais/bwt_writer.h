@@ -2,7 +2,7 @@
 #ifndef CK_SAIS_BWT_WRITER_H
 #define CK_SAIS_BWT_WRITER_H
 
-#include "construct/sais/level.h"
+#include "construct/sa/sais/level.h"
 
 struct bwt_writer {
     const struct level *level;
