@@ -1,9 +1,9 @@
 /* The rows bp and cst, and the table. */
 #include "cst/chain.h"
 
-#include "cst/bp.h"
-#include "cst/parts.h"
-#include "cst/trailer.h"
+#include "cst/index/parts.h"
+#include "cst/index/trailer.h"
+#include "cst/topology/bp.h"
 #include "lib/bits/bitmap.h"
 
 #include <stdio.h>

@@ -4,8 +4,8 @@
 #include "construct/sa/ranges/ranges.h"
 #include "construct/sa/sais/sais.h"
 #include "construct/wt/partition.h"
-#include "cst/bp.h"
-#include "cst/dac_split.h"
+#include "cst/index/dac_split.h"
+#include "cst/topology/bp.h"
 #include "lib/bits/pack.h"
 #include "tests/texts.h"
 

@@ -1,8 +1,8 @@
 /* The stages on a cache: their arrays against naive references, reuse, plans and progress. */
 #include "construct/check.h"
 #include "construct/text.h"
-#include "cst/bp.h"
-#include "cst/rising_stack.h"
+#include "cst/topology/bp.h"
+#include "cst/topology/rising_stack.h"
 #include "lib/job/machine.h"
 #include "tests/support.h"
 #include "tests/texts.h"

@@ -2,7 +2,7 @@
 #ifndef CK_QUERY_INDEX_H
 #define CK_QUERY_INDEX_H
 
-#include "cst/trailer.h"
+#include "cst/index/trailer.h"
 #include "lib/sdsl/tree.h"
 
 struct cstkit_index {

@@ -1,6 +1,6 @@
 /* The input is tried as a whole index file. Then, to get past the checksums, its first bytes are
  * taken as a profile and the sizes of the parts, and the rest is sealed as the corpus. */
-#include "cst/trailer.h"
+#include "cst/index/trailer.h"
 #include "tests/fuzz/fuzz.h"
 
 enum { HEAD_SIZE = 1 + PART_COUNT, TREE_SIZE = 4 };

@@ -1,5 +1,5 @@
 /* cstkit_verify() passes right indexes, and catches wrong ones whose checksums are right. */
-#include "cst/trailer.h"
+#include "cst/index/trailer.h"
 #include "tests/query/sample.h"
 
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 /* Depth-first parentheses straight from the LCP array. A scan from the front counts the inner nodes
  * that end at each leaf, and one from the back those that start there. Each leaves its counts in
  * unary, and the two are then interleaved with the leaves. */
-#include "cst/bp.h"
-#include "cst/rising_stack.h"
+#include "cst/topology/bp.h"
+#include "cst/topology/rising_stack.h"
 #include "lib/bits/bitmap.h"
 #include "lib/bits/pack.h"
 #include "lib/job/parallel.h"

@@ -1,6 +1,6 @@
 /* Verifies an index through the structures that answer its queries, and through none of the code
  * that built them. */
-#include "cst/query/verify.h"
+#include "cst/verify/verify.h"
 
 #include "construct/check.h"
 

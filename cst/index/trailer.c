@@ -1,5 +1,5 @@
 /* The trailer is the corpus, then a footer; docs/index-format.md has the layout. */
-#include "cst/trailer.h"
+#include "cst/index/trailer.h"
 
 #include "lib/checksum.h"
 

@@ -1,6 +1,6 @@
 /* A stable distribution by the top bits of the keys. LF keeps the order of the rows that share a
  * symbol, so only the buckets where two symbols meet are left to sort. */
-#include "cst/query/verify.h"
+#include "cst/verify/verify.h"
 #include "lib/job/parallel.h"
 
 #define MOST_BUCKET_BITS 13u

@@ -1,4 +1,4 @@
-#include "cst/parts.h"
+#include "cst/index/parts.h"
 #include "lib/job/parallel.h"
 
 #define MOST_SUPPORTS 4u

@@ -1,6 +1,6 @@
 /* The LCP array in text order, in 2n bits. Position + LCP never falls, so position p can be the one
  * at 2p + LCP. */
-#include "cst/parts.h"
+#include "cst/index/parts.h"
 #include "lib/bits/bitmap.h"
 #include "lib/job/parallel.h"
 

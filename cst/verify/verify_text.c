@@ -4,7 +4,7 @@
  *
  * All walkers take one step per round, in the order of their rows, so that the wavelet tree is read
  * from left to right and not at random. */
-#include "cst/query/verify.h"
+#include "cst/verify/verify.h"
 #include "lib/checksum.h"
 #include "lib/job/parallel.h"
 

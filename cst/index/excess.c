@@ -1,4 +1,4 @@
-#include "cst/excess.h"
+#include "cst/index/excess.h"
 
 #include "lib/bits/bitmap.h"
 #include "lib/bits/pack.h"

@@ -1,7 +1,7 @@
 /* Replays the parentheses against the LCP array: a parenthesis must close exactly when a smaller
  * value arrives. */
-#include "cst/bp.h"
-#include "cst/rising_stack.h"
+#include "cst/topology/bp.h"
+#include "cst/topology/rising_stack.h"
 #include "lib/bits/bitmap.h"
 #include "lib/job/parallel.h"
 

@@ -2,7 +2,7 @@
 #include "construct/check.h"
 #include "construct/lcp/lcp.h"
 #include "construct/sa/sorter.h"
-#include "cst/bp.h"
+#include "cst/topology/bp.h"
 
 #include <inttypes.h>
 

@@ -1,6 +1,6 @@
 /* Streams an array of a cache to the caller. */
-#include "cst/bp.h"
 #include "cst/chain.h"
+#include "cst/topology/bp.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 /* A tree is the suffix tree if the children of each inner node tile its rows, there are two or
  * more, the LCP values between them are equal, and those within each are greater. */
-#include "cst/query/verify.h"
+#include "cst/verify/verify.h"
 #include "lib/job/parallel.h"
 
 #define TASK_CAPACITY 1024u

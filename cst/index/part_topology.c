@@ -1,7 +1,7 @@
 /* The parentheses with their supports. */
-#include "cst/bp.h"
-#include "cst/excess.h"
-#include "cst/parts.h"
+#include "cst/index/excess.h"
+#include "cst/index/parts.h"
+#include "cst/topology/bp.h"
 
 /* The bits, and then bp_support_sada. */
 static bool append_parentheses(struct job *job, struct file *index, const struct bits *bp)

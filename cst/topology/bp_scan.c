@@ -1,6 +1,6 @@
 /* A stack's loop of pops mispredicts at almost every row. Here one vector comparison finds the
  * nearest value that is not greater, and the difference of two heights counts the pops. */
-#include "cst/bp_scan.h"
+#include "cst/topology/bp_scan.h"
 
 /* Bit k is set if at[k - SCAN_WINDOW] <= at[0]. A window may cover only the last rows. */
 typedef uint32_t (*window_fn)(const int32_t *at);

@@ -1,4 +1,4 @@
-#include "cst/dac_split.h"
+#include "cst/index/dac_split.h"
 
 static size_t split_portable(uint64_t *values, size_t count, uint64_t *digits, uint64_t *more)
 {

@@ -1,6 +1,6 @@
-#include "cst/guard.h"
+#include "cst/api/guard.h"
 
-#include "cst/trailer.h"
+#include "cst/index/trailer.h"
 
 #include <errno.h>
 #include <limits.h>

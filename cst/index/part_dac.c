@@ -1,8 +1,8 @@
 /* The LCP array as sdsl's dac_vector<4>: the lowest digits of all values, then the second digits of
  * those that have one, and so on, with a bit per digit for whether another follows. One pass sizes
  * the levels, and a second streams each to its place in the file. */
-#include "cst/dac_split.h"
-#include "cst/parts.h"
+#include "cst/index/dac_split.h"
+#include "cst/index/parts.h"
 #include "lib/bits/pack.h"
 #include "lib/job/parallel.h"
 

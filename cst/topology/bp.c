@@ -1,8 +1,8 @@
 /* Threads scan blocks apart, and take turns to join them through the one stack. */
-#include "cst/bp.h"
+#include "cst/topology/bp.h"
 
-#include "cst/bp_scan.h"
-#include "cst/rising_stack.h"
+#include "cst/topology/bp_scan.h"
+#include "cst/topology/rising_stack.h"
 #include "lib/bits/pack.h"
 #include "lib/job/parallel.h"
 

@@ -1,4 +1,4 @@
-#include "cst/rising_stack.h"
+#include "cst/topology/rising_stack.h"
 
 #define MOST_RUN_BYTES 30u
 

@@ -1,5 +1,5 @@
 /* The wavelet tree with its shape, then the samples and the alphabet. */
-#include "cst/parts.h"
+#include "cst/index/parts.h"
 
 #include "construct/text.h"
 #include "lib/bits/bitmap.h"
