@@ -1,6 +1,6 @@
 /* The cstkit command: picks the subcommand. */
-#include "tools/options.h"
-#include "tools/output.h"
+#include "tools/cli/options.h"
+#include "tools/cli/output.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 /* cstkit-mpi: `cstkit build` over the ranks of an MPI job. */
 #include "construct/lcp/lcp.h"
 #include "cst/chain.h"
-#include "tools/command.h"
+#include "tools/cli/command.h"
 #include "tools/mpi/cluster.h"
 
 #include <mpi.h>

@@ -1,4 +1,4 @@
-#include "tools/query.h"
+#include "tools/cli/query.h"
 
 struct printer {
     const cstkit_index *index;

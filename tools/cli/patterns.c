@@ -1,5 +1,5 @@
 /* Patterns from the command line or a file: bytes, hexadecimal, or comma-separated token ids. */
-#include "tools/query.h"
+#include "tools/cli/query.h"
 
 #include <ctype.h>
 #include <errno.h>

@@ -1,4 +1,4 @@
-#include "tools/output.h"
+#include "tools/cli/output.h"
 
 static int run_status(struct arguments *arguments)
 {

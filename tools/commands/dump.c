@@ -1,6 +1,6 @@
-#include "tools/options.h"
-#include "tools/output.h"
-#include "tools/progress.h"
+#include "tools/cli/options.h"
+#include "tools/cli/output.h"
+#include "tools/cli/progress.h"
 
 #include <inttypes.h>
 #include <string.h>

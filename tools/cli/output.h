@@ -2,7 +2,7 @@
 #ifndef CK_TOOLS_OUTPUT_H
 #define CK_TOOLS_OUTPUT_H
 
-#include "tools/command.h"
+#include "tools/cli/command.h"
 
 #include <stdio.h>
 

@@ -1,4 +1,4 @@
-#include "tools/options.h"
+#include "tools/cli/options.h"
 
 const char *const format_names[] = {"auto", "raw", "fasta", "fastq", "lines", "u16", "u32", NULL};
 const char *const profile_names[] = {"fast", "small", "sada", NULL};

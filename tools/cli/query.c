@@ -1,6 +1,6 @@
-#include "tools/query.h"
+#include "tools/cli/query.h"
 
-#include "tools/progress.h"
+#include "tools/cli/progress.h"
 
 #include <inttypes.h>
 #include <string.h>

@@ -1,5 +1,5 @@
-#include "tools/output.h"
-#include "tools/progress.h"
+#include "tools/cli/output.h"
+#include "tools/cli/progress.h"
 
 static build_fn builder = cstkit_build;
 

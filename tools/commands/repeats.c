@@ -1,4 +1,4 @@
-#include "tools/query.h"
+#include "tools/cli/query.h"
 
 #include <inttypes.h>
 

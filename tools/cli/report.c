@@ -1,6 +1,6 @@
 /* --report: where it may go, and its JSON form. */
-#include "tools/output.h"
-#include "tools/progress.h"
+#include "tools/cli/output.h"
+#include "tools/cli/progress.h"
 
 #include <errno.h>
 #include <inttypes.h>

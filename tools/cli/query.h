@@ -2,7 +2,7 @@
 #ifndef CK_TOOLS_QUERY_H
 #define CK_TOOLS_QUERY_H
 
-#include "tools/output.h"
+#include "tools/cli/output.h"
 
 /* Opens the index, calls the subcommand's `query`, and closes it. */
 int run_query(struct arguments *arguments);

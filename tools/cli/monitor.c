@@ -1,4 +1,4 @@
-#include "tools/monitor.h"
+#include "tools/cli/monitor.h"
 
 #include <fcntl.h>
 #include <stdlib.h>

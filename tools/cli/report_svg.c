@@ -1,6 +1,6 @@
 /* A run's memory over time, as a picture: a coloured band per stage, and their table below. */
-#include "tools/output.h"
-#include "tools/progress.h"
+#include "tools/cli/output.h"
+#include "tools/cli/progress.h"
 
 #include <inttypes.h>
 #include <string.h>

@@ -1,5 +1,5 @@
-#include "tools/options.h"
-#include "tools/output.h"
+#include "tools/cli/options.h"
+#include "tools/cli/output.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* From a subcommand's command line to its struct arguments. */
-#include "tools/options.h"
-#include "tools/query.h"
+#include "tools/cli/options.h"
+#include "tools/cli/query.h"
 
 #include <ctype.h>
 #include <getopt.h>

@@ -1,6 +1,6 @@
 /* The subcommands that run one stage each. They differ in little but their options. */
-#include "tools/output.h"
-#include "tools/progress.h"
+#include "tools/cli/output.h"
+#include "tools/cli/progress.h"
 
 #include <string.h>
 

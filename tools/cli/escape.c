@@ -1,4 +1,4 @@
-#include "tools/output.h"
+#include "tools/cli/output.h"
 
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* The progress bar: one line of a terminal, drawn over itself. */
-#include "tools/progress.h"
+#include "tools/cli/progress.h"
 
 #include <sys/ioctl.h>
 #include <unistd.h>

@@ -3,8 +3,8 @@
 #ifndef CK_TOOLS_PROGRESS_H
 #define CK_TOOLS_PROGRESS_H
 
-#include "tools/command.h"
-#include "tools/monitor.h"
+#include "tools/cli/command.h"
+#include "tools/cli/monitor.h"
 
 #include <stdio.h>
 

@@ -1,5 +1,5 @@
-#include "tools/options.h"
-#include "tools/query.h"
+#include "tools/cli/options.h"
+#include "tools/cli/query.h"
 
 #include <inttypes.h>
 

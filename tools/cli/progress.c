@@ -1,6 +1,6 @@
-#include "tools/progress.h"
+#include "tools/cli/progress.h"
 
-#include "tools/output.h"
+#include "tools/cli/output.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

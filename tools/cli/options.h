@@ -2,7 +2,7 @@
 #ifndef CK_TOOLS_OPTIONS_H
 #define CK_TOOLS_OPTIONS_H
 
-#include "tools/command.h"
+#include "tools/cli/command.h"
 
 enum value_kind { FLAG, TEXT, NUMBER, SIZE, CHOICE };
 
