@@ -3,7 +3,7 @@
 #define CK_TESTS_SCENE_H
 
 #include "tests/faults/inject.h"
-#include "tests/support.h"
+#include "tests/support/support.h"
 
 #define INDEX "out/index"
 /* The bytes of an undisturbed build. */

@@ -2,7 +2,7 @@
  * the index must equal the naive reference. Works in the current directory. */
 #include "lib/cache/corpus.h"
 #include "tests/fuzz/fuzz.h"
-#include "tests/naive.h"
+#include "tests/support/naive.h"
 
 #include <glob.h>
 #include <sys/stat.h>

@@ -3,7 +3,7 @@
 #define CK_TEST_TRANSCRIPT_H
 
 #include "construct/input/input.h"
-#include "tests/support.h"
+#include "tests/support/support.h"
 
 struct transcript {
     cstkit_status status;

@@ -2,7 +2,7 @@
 #ifndef CK_TEST_SAMPLE_H
 #define CK_TEST_SAMPLE_H
 
-#include "tests/support.h"
+#include "tests/support/support.h"
 
 #define PROFILE_COUNT 3
 #define MOST_DOCUMENTS 16

@@ -1,4 +1,4 @@
-#include "tests/texts.h"
+#include "tests/support/texts.h"
 
 #include <string.h>
 

@@ -2,7 +2,7 @@
 #ifndef CK_TEST_TEXTS_H
 #define CK_TEST_TEXTS_H
 
-#include "tests/naive.h"
+#include "tests/support/naive.h"
 
 #ifdef __cplusplus
 extern "C" {

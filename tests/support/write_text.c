@@ -2,7 +2,7 @@
  *
  *   write_text NUMBER                   one of the sample texts
  *   write_text LENGTH SIGMA LONGEST     random, with repeats of up to LONGEST bytes */
-#include "tests/texts.h"
+#include "tests/support/texts.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -11,7 +11,7 @@ limit=$((2 * length + 40000000))
 # Nearly every LCP value of the first text is large; the second does not compress.
 for shape in '4 200000' '255 0'; do
     # shellcheck disable=SC2086 # two arguments
-    "${top_builddir:?}/tests/write_text" "$length" $shape > input
+    "${top_builddir:?}/tests/support/write_text" "$length" $shape > input
     cstkit build input -o free.cst --quiet
     cstkit build input -o bound.cst --memory "$limit" --dry-run > plan 2>&1
     if ! grep -q ranges plan || ! grep -q queued plan; then fail "the plan is $(cat plan)"; fi

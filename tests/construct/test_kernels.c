@@ -7,7 +7,7 @@
 #include "cst/index/dac_split.h"
 #include "cst/topology/bp.h"
 #include "lib/bits/pack.h"
-#include "tests/texts.h"
+#include "tests/support/texts.h"
 
 #include <stdio.h>
 #include <stdlib.h>

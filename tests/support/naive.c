@@ -1,4 +1,4 @@
-#include "tests/naive.h"
+#include "tests/support/naive.h"
 
 #include <stdlib.h>
 #include <string.h>

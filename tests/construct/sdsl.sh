@@ -2,8 +2,8 @@
 # Our index has stock sdsl's bytes, and each of the two builds on the other's cache.
 # shellcheck source=tests/cli/common.sh
 . "${top_srcdir:?}/tests/cli/common.sh"
-oracle=${top_builddir:?}/tests/sdsl_oracle
-write_text=$top_builddir/tests/write_text
+oracle=${top_builddir:?}/tests/support/sdsl_oracle
+write_text=$top_builddir/tests/support/write_text
 
 # same_tree OURS THEIRS: equal up to our trailer, which starts with the corpus.
 same_tree() {

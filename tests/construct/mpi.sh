@@ -3,7 +3,7 @@
 # shellcheck source=tests/cli/common.sh
 . "${top_srcdir:?}/tests/cli/common.sh"
 program=${top_builddir:?}/cstkit-mpi
-write_text=$top_builddir/tests/write_text
+write_text=$top_builddir/tests/support/write_text
 [[ -x $program && ${MPIRUN-} ]] || exit 77
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
 export OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_oob_tcp_if_include=lo OMPI_MCA_plm=isolated

@@ -1,8 +1,8 @@
 /* The calls on plain arrays, with every algorithm, against naive references. */
 #include "lib/base.h"
 #include "lib/cpu.h"
-#include "tests/support.h"
-#include "tests/texts.h"
+#include "tests/support/support.h"
+#include "tests/support/texts.h"
 
 #include <divsufsort64.h>
 #include <stdlib.h>

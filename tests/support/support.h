@@ -2,7 +2,7 @@
 #ifndef CK_TEST_SUPPORT_H
 #define CK_TEST_SUPPORT_H
 
-#include "tests/naive.h"
+#include "tests/support/naive.h"
 
 #include <check.h>
 #include <cstkit.h>

@@ -4,8 +4,8 @@
 #include "cst/topology/bp.h"
 #include "cst/topology/rising_stack.h"
 #include "lib/job/machine.h"
-#include "tests/support.h"
-#include "tests/texts.h"
+#include "tests/support/support.h"
+#include "tests/support/texts.h"
 
 #include <stdio.h>
 #include <stdlib.h>
