@@ -44,12 +44,27 @@ CLEANFILES =
 EXTRA_DIST = LICENSE bootstrap cstkit.map cstkit.symbols tools/install-packages
 
 include lib/local.am
+include lib/bits/local.am
+include lib/cache/local.am
+include lib/job/local.am
 include lib/sdsl/local.am
 include construct/local.am
+include construct/chain/local.am
 include construct/input/local.am
+include construct/sa/local.am
+include construct/sa/ranges/local.am
+include construct/sa/sais/local.am
+include construct/wt/local.am
+include construct/lcp/local.am
 include cst/local.am
+include cst/api/local.am
+include cst/index/local.am
+include cst/topology/local.am
 include cst/query/local.am
+include cst/verify/local.am
 include tools/local.am
+include tools/cli/local.am
+include tools/commands/local.am
 include tools/mpi/local.am
 include tools/bench/local.am
 include docs/examples/local.am
