@@ -68,7 +68,7 @@ bool ck_report_plan(struct build *build);
 /* A corpus to plan with, of a text that has not been read. */
 void ck_guess_corpus(cstkit_format format, uint64_t length, uint64_t sigma, struct corpus *corpus);
 
-/* ---- A stage's inputs (inputs.c) ---- */
+/* ---- A stage's inputs (prerequisites.c) ---- */
 
 /* Reads the corpus, and checks the `products`. A failure names the command that makes them. */
 bool ck_require_products(struct build *build, unsigned products);
@@ -87,7 +87,7 @@ INLINE unsigned symbols_width(const struct corpus *corpus)
     return corpus->integer ? STORED_WIDTH : 8;
 }
 
-/* ---- The rows that this folder provides (stage_text.c, stages.c) ---- */
+/* ---- The rows that this folder provides (stage_*.c) ---- */
 
 void ck_plan_text(const struct job *job, const struct corpus *corpus, struct plan *plan);
 void ck_plan_sa(const struct job *job, const struct corpus *corpus, struct plan *plan);
