@@ -19,6 +19,16 @@
             return false; \
     } while (0)
 
+/* States an invariant. The sanitizer and fuzz builds define CK_ASSERTIONS and check it; elsewhere
+ * it is compiled but never run, since the installed library must not abort. */
+#ifdef CK_ASSERTIONS
+#include <assert.h>
+#define ASSERT(condition) \
+    ((condition) ? (void)0 : __assert_fail(#condition, __FILE__, __LINE__, __func__))
+#else
+#define ASSERT(condition) ((void)(0 && (condition)))
+#endif
+
 #define INLINE static inline __attribute__((always_inline, unused))
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
