@@ -14,6 +14,7 @@ struct plan {
     unsigned algorithm;
     char method[OPTIONS_SIZE]; /* one word, which the manifest records as the options */
     bool requested;  /* the user chose the method, so a file made by another will not do */
+    bool shared;     /* every rank runs the stage, on the same draft; else rank 0 does, alone */
     uint64_t memory; /* of its arrays */
     uint64_t disk, scratch_disk;
 };

@@ -12,6 +12,7 @@
 #include <pthread.h>
 #include <stdatomic.h>
 
+struct ranks;
 struct resource;
 
 struct job {
@@ -21,6 +22,7 @@ struct job {
     bool wide; /* for tests: take the 64-bit paths on any text */
     bool tiny; /* for tests: blocks of a few rows, so that small texts cross every boundary */
     const char *scratch_path; /* where ck_scratch() makes files; NULL keeps them in memory */
+    struct ranks *ranks; /* the processes that share the running stage; NULL for this one alone */
 
     _Atomic cstkit_status status;
     cstkit_error error;
