@@ -61,7 +61,8 @@ typedef enum cstkit_format {
     CSTKIT_FORMAT_FASTQ,
     CSTKIT_FORMAT_LINES,
     CSTKIT_FORMAT_U16, /* little-endian token ids */
-    CSTKIT_FORMAT_U32
+    CSTKIT_FORMAT_U32,
+    CSTKIT_FORMAT_JSONL /* JSON Lines: a document a line */
 } cstkit_format;
 
 typedef enum cstkit_profile {
@@ -75,18 +76,35 @@ typedef enum cstkit_sa_algorithm {
     CSTKIT_SA_AUTO = 0,   /* the fastest that fits the memory limit */
     CSTKIT_SA_SAIS,       /* induced sorting */
     CSTKIT_SA_DIVSUFSORT, /* byte alphabets only */
-    CSTKIT_SA_RANGES      /* a lexicographic range at a time, in less than 2n bytes */
+    CSTKIT_SA_RANGES,     /* a lexicographic range at a time, in less than 2n bytes */
+    CSTKIT_SA_BLOCKS      /* blocks of the text, merged on disk, in n/8 bytes or more */
 } cstkit_sa_algorithm;
 
 typedef enum cstkit_lcp_algorithm {
-    CSTKIT_LCP_AUTO = 0, /* two-phase, or queued when memory is short */
+    CSTKIT_LCP_AUTO = 0, /* the fastest form of two-phase that fits the memory limit */
     CSTKIT_LCP_TWO_PHASE,
     CSTKIT_LCP_TWO_PHASE_QUEUED,
     CSTKIT_LCP_TWO_PHASE_DIRECT,
     CSTKIT_LCP_GO, /* quadratic in the worst case */
     CSTKIT_LCP_KASAI,
-    CSTKIT_LCP_PHI
+    CSTKIT_LCP_PHI,
+    CSTKIT_LCP_EXTERNAL /* two-phase with the text in segments, in n/8 bytes or more */
 } cstkit_lcp_algorithm;
+
+/* The reverse strand is searched with the query's reverse complement. All but the default are
+ * CSTKIT_ERR_ARGUMENT on an index that is not of DNA or RNA. */
+typedef enum cstkit_strand {
+    CSTKIT_STRAND_DEFAULT = 0, /* the query as it is, on any index */
+    CSTKIT_STRAND_FORWARD,
+    CSTKIT_STRAND_REVERSE,
+    CSTKIT_STRAND_BOTH
+} cstkit_strand;
+
+typedef enum cstkit_kind {
+    CSTKIT_KIND_ALL = 0, /* every maximal exact match */
+    CSTKIT_KIND_UNIQUE,  /* those that occur once in the index */
+    CSTKIT_KIND_SMEM     /* those that no other match contains in the query */
+} cstkit_kind;
 
 typedef enum cstkit_stage {
     CSTKIT_STAGE_TEXT = 0,
@@ -114,7 +132,7 @@ typedef enum cstkit_event_kind {
 /* Owned by the library and valid during the callback; later releases may append fields. */
 typedef struct cstkit_event {
     cstkit_event_kind kind;
-    const char *stage;   /* a stage's name, or "verify" */
+    const char *stage;   /* a stage's name, "verify", or a query's, such as "mems" */
     const char *message; /* never NULL */
     double fraction;     /* of this stage, from 0 to 1 */
     uint64_t length;     /* n */
@@ -139,14 +157,26 @@ typedef struct cstkit_options {
     cstkit_profile profile;
     cstkit_sa_algorithm sa_algorithm;
     cstkit_lcp_algorithm lcp_algorithm;
-    uint32_t flags;    /* CSTKIT_FORCE and the others, or-ed */
-    uint32_t reserved; /* 0 */
+    uint32_t flags;         /* CSTKIT_FORCE and the others, or-ed */
+    uint32_t reserved;      /* 0 */
+    const char *text_field; /* JSON Lines: the field with a document's text; default "text" */
+    const char *name_field; /* the field with its name; default: the line's number is the name */
+    uint64_t separator;     /* with CSTKIT_USE_SEPARATOR: the token id that ends a document */
+    uint64_t limit;         /* locating: at most this many occurrences of each pattern */
+    uint64_t max_count;     /* matching: leave out matches that occur more often */
+    cstkit_strand strand;   /* counting, locating and matching */
+    cstkit_kind kind;       /* matching */
 } cstkit_options;
 
 #define CSTKIT_FORCE 1u      /* redo finished stages, and replace cache files made elsewhere */
 #define CSTKIT_KEEP_CASE 2u  /* FASTA and FASTQ: do not fold residues to upper case */
 #define CSTKIT_DECOMPRESS 4u /* raw, u16 and u32: decompress input that is compressed */
 #define CSTKIT_DRY_RUN 8u    /* cstkit_build*: read the input, report the plan, write nothing */
+#define CSTKIT_MAP 16u /* cstkit_open: map the file, and check each page when it is first used */
+#define CSTKIT_USE_SEPARATOR 32u /* tokens: `separator` ends a document, and is not indexed */
+#define CSTKIT_ACGT_ONLY 64u   /* no occurrence, match or repeat has a symbol but A, C, G, T and U \
+                                */
+#define CSTKIT_KEEP_FIRST 128u /* duplicates: a window counts only if it also occurs earlier */
 
 CSTKIT_API void cstkit_options_init_sized(cstkit_options *options, size_t size);
 #define cstkit_options_init(options) cstkit_options_init_sized((options), sizeof(cstkit_options))
@@ -247,6 +277,15 @@ CSTKIT_CHECKED cstkit_status cstkit_compute_lcp(const uint8_t *text, uint64_t le
                                                 const void *sa, const uint8_t *bwt, void *lcp,
                                                 unsigned entry_size, const cstkit_options *options,
                                                 cstkit_error *error);
+/* The same two for a text of `length` integers of `symbol_size` (1, 2, 4 or 8) bytes each. */
+CSTKIT_CHECKED cstkit_status cstkit_compute_sa_integers(const void *text, uint64_t length,
+                                                        unsigned symbol_size, bool is_signed,
+                                                        void *sa, unsigned entry_size,
+                                                        const cstkit_options *options,
+                                                        cstkit_error *error);
+CSTKIT_CHECKED cstkit_status cstkit_compute_lcp_integers(
+    const void *text, uint64_t length, unsigned symbol_size, bool is_signed, const void *sa,
+    void *lcp, unsigned entry_size, const cstkit_options *options, cstkit_error *error);
 /* The topology of sdsl's cst_sct3, lowest bit first: 2n bits in `bp`, (2n + 63) / 64 words, and n
  * bits in `first_child`, (n + 63) / 64 words. */
 CSTKIT_CHECKED cstkit_status cstkit_compute_bp(const void *lcp, uint64_t length,
@@ -256,7 +295,11 @@ CSTKIT_CHECKED cstkit_status cstkit_compute_bp(const void *lcp, uint64_t length,
 
 /* ---- An open index ---------------------------------------------------------------------------
  * Any number of threads may query one index. Queries return CSTKIT_ERR_ARGUMENT, and _RANGE for a
- * node, row, position or document that is not of this index; others only where noted. */
+ * node, row, position or document that is not of this index; others only where noted.
+ *
+ * On an index opened with CSTKIT_MAP, every query can also return CSTKIT_ERR_DAMAGED, and the first
+ * that needs the tree loads it, which can return CSTKIT_ERR_IO and _MEMORY. If the file is cut
+ * short while it is mapped, the system sends SIGBUS to a thread that reads past its new end. */
 
 typedef struct cstkit_index cstkit_index;
 
@@ -291,6 +334,7 @@ typedef struct cstkit_info {
     const char *symbol_map;  /* how sdsl's symbols differ from the input's; NULL if they do not */
     const cstkit_part *parts;
     size_t part_count;
+    bool nucleotides; /* the text is DNA or RNA, so it has strands */
 } cstkit_info;
 
 CSTKIT_API const cstkit_info *cstkit_index_info(const cstkit_index *index);
@@ -328,7 +372,9 @@ CSTKIT_CHECKED cstkit_status cstkit_lce(const cstkit_index *index, uint64_t firs
 /* ---- Search ----------------------------------------------------------------------------------
  * Patterns, queries and extracts are arrays of uint8_t, uint16_t or uint32_t, as the index's
  * `symbol_size` says, and lengths count symbols. No result crosses the end of a document.
- * A callback returns false to stop, which is no error. */
+ * A callback runs on the calling thread, and returns false to stop, which is no error. The calls
+ * that take `options` use its threads, memory and progress, and can return CSTKIT_ERR_MEMORY and
+ * CSTKIT_CANCELLED. Their results, and the order of those, do not depend on the threads. */
 
 /* The empty pattern occurs n times. */
 CSTKIT_CHECKED cstkit_status cstkit_count(const cstkit_index *index, const void *pattern,
@@ -341,17 +387,59 @@ CSTKIT_CHECKED cstkit_status cstkit_locate(const cstkit_index *index, const void
                                            uint64_t length, cstkit_location_fn found, void *user);
 CSTKIT_CHECKED cstkit_status cstkit_extract(const cstkit_index *index, uint64_t document,
                                             uint64_t offset, uint64_t length, void *symbols);
+CSTKIT_CHECKED cstkit_status cstkit_extract_with(const cstkit_index *index, uint64_t document,
+                                                 uint64_t offset, uint64_t length, void *symbols,
+                                                 const cstkit_options *options,
+                                                 cstkit_error *error);
+
+typedef struct cstkit_pattern {
+    const void *symbols;
+    uint64_t length;
+} cstkit_pattern;
+
+/* Several times as fast as one call for each. Follows `strand` and CSTKIT_ACGT_ONLY; a count on
+ * both strands is the sum of the two. */
+CSTKIT_CHECKED cstkit_status cstkit_count_many(const cstkit_index *index,
+                                               const cstkit_pattern *patterns, size_t pattern_count,
+                                               uint64_t *counts, const cstkit_options *options,
+                                               cstkit_error *error);
+
+/* Owned by the library, as is all that follows; later releases may append fields. */
+typedef struct cstkit_hit {
+    uint64_t pattern;         /* its place in `patterns` */
+    cstkit_location location; /* of the leftmost symbol on the forward strand */
+    cstkit_strand strand;     /* CSTKIT_STRAND_FORWARD or _REVERSE */
+} cstkit_hit;
+
+typedef bool (*cstkit_hit_fn)(const cstkit_hit *hit, void *user);
+
+/* By pattern, then location, then strand. Also follows `limit`, which takes the occurrences in the
+ * first rows, the forward strand's first. */
+CSTKIT_CHECKED cstkit_status cstkit_locate_many(const cstkit_index *index,
+                                                const cstkit_pattern *patterns,
+                                                size_t pattern_count, cstkit_hit_fn found,
+                                                void *user, const cstkit_options *options,
+                                                cstkit_error *error);
+
+typedef bool (*cstkit_next_fn)(uint64_t symbol, uint64_t count, void *user);
+
+/* The symbols that follow the pattern, most frequent first, then by symbol. The end of any document
+ * is CSTKIT_SEPARATOR, which sorts first. Can return CSTKIT_ERR_MEMORY. */
+CSTKIT_CHECKED cstkit_status cstkit_next(const cstkit_index *index, const void *pattern,
+                                         uint64_t length, cstkit_next_fn found, void *user);
+
 /* lengths[i] becomes the length of the longest prefix of query[i..] that is in the text. */
 CSTKIT_CHECKED cstkit_status cstkit_matching_statistics(const cstkit_index *index,
                                                         const void *query, uint64_t length,
                                                         uint64_t *lengths);
 
-/* Owned by the library, as is cstkit_repeat; later releases may append fields. */
 typedef struct cstkit_mem {
     const char *query_name; /* NULL from cstkit_mems() */
     uint64_t query_offset;
     cstkit_location location;
     uint64_t length;
+    uint64_t query_length;
+    cstkit_strand strand; /* CSTKIT_STRAND_FORWARD or _REVERSE; offsets are on the forward one */
 } cstkit_mem;
 
 typedef bool (*cstkit_mem_fn)(const cstkit_mem *mem, void *user);
@@ -361,6 +449,12 @@ typedef bool (*cstkit_mem_fn)(const cstkit_mem *mem, void *user);
 CSTKIT_CHECKED cstkit_status cstkit_mems(const cstkit_index *index, const void *query,
                                          uint64_t length, uint64_t min_length, cstkit_mem_fn found,
                                          void *user);
+/* The same under `strand`, `kind`, `max_count` and CSTKIT_ACGT_ONLY: the forward strand's matches,
+ * then the reverse one's. */
+CSTKIT_CHECKED cstkit_status cstkit_mems_with(const cstkit_index *index, const void *query,
+                                              uint64_t length, uint64_t min_length,
+                                              cstkit_mem_fn found, void *user,
+                                              const cstkit_options *options, cstkit_error *error);
 /* The same for each document of an input, read as a build reads it, and failing as that does. */
 CSTKIT_CHECKED cstkit_status cstkit_mems_file(const cstkit_index *index, const char *query_path,
                                               uint64_t min_length, cstkit_mem_fn found, void *user,
@@ -379,6 +473,24 @@ typedef bool (*cstkit_repeat_fn)(const cstkit_repeat *repeat, void *user);
  * CSTKIT_ERR_MEMORY. */
 CSTKIT_CHECKED cstkit_status cstkit_repeats(const cstkit_index *index, uint64_t min_length,
                                             cstkit_repeat_fn found, void *user);
+/* The same under CSTKIT_ACGT_ONLY. */
+CSTKIT_CHECKED cstkit_status cstkit_repeats_with(const cstkit_index *index, uint64_t min_length,
+                                                 cstkit_repeat_fn found, void *user,
+                                                 const cstkit_options *options,
+                                                 cstkit_error *error);
+
+typedef struct cstkit_duplicate {
+    uint64_t document;
+    uint64_t start, end; /* offsets; `end` is exclusive */
+} cstkit_duplicate;
+
+typedef bool (*cstkit_duplicate_fn)(const cstkit_duplicate *duplicate, void *user);
+
+/* The ranges covered by windows of `min_length` >= 1 symbols that occur more than once, by
+ * document, then start. Ranges that overlap or touch are joined. Follows CSTKIT_KEEP_FIRST. */
+CSTKIT_CHECKED cstkit_status cstkit_duplicates(const cstkit_index *index, uint64_t min_length,
+                                               cstkit_duplicate_fn found, void *user,
+                                               const cstkit_options *options, cstkit_error *error);
 
 /* ---- Navigation ------------------------------------------------------------------------------
  * The tree is that of the whole text, so a path may run through a separator, and a leaf's ends with

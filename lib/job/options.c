@@ -6,7 +6,9 @@
 
 #define MAX_THREADS 1024u
 #define MAX_ID_LENGTH 128u
-#define KNOWN_FLAGS (CSTKIT_FORCE | CSTKIT_KEEP_CASE | CSTKIT_DECOMPRESS | CSTKIT_DRY_RUN)
+#define KNOWN_FLAGS                                                                      \
+    (CSTKIT_FORCE | CSTKIT_KEEP_CASE | CSTKIT_DECOMPRESS | CSTKIT_DRY_RUN | CSTKIT_MAP | \
+     CSTKIT_USE_SEPARATOR | CSTKIT_ACGT_ONLY | CSTKIT_KEEP_FIRST)
 /* The struct of the first release. Fields added after it stay zero for callers that lack them. */
 #define FIRST_OPTIONS_SIZE (offsetof(cstkit_options, reserved) + sizeof(uint32_t))
 
@@ -46,10 +48,12 @@ static bool check_options(struct job *job)
         return ck_fail(job, CSTKIT_ERR_ARGUMENT, "the cache directory has an empty name");
     return check_range(job, "the thread count", options->threads, MAX_THREADS) &&
            check_range(job, "the threshold", options->threshold, MAX_THRESHOLD) &&
-           check_range(job, "the format", options->format, CSTKIT_FORMAT_U32) &&
+           check_range(job, "the format", options->format, CSTKIT_FORMAT_JSONL) &&
            check_range(job, "the profile", options->profile, CSTKIT_PROFILE_SADA) &&
-           check_range(job, "the SA algorithm", options->sa_algorithm, CSTKIT_SA_RANGES) &&
-           check_range(job, "the LCP algorithm", options->lcp_algorithm, CSTKIT_LCP_PHI);
+           check_range(job, "the SA algorithm", options->sa_algorithm, CSTKIT_SA_BLOCKS) &&
+           check_range(job, "the LCP algorithm", options->lcp_algorithm, CSTKIT_LCP_EXTERNAL) &&
+           check_range(job, "the strand", options->strand, CSTKIT_STRAND_BOTH) &&
+           check_range(job, "the kind of match", options->kind, CSTKIT_KIND_SMEM);
 }
 
 static bool choose_kernels(struct job *job)
