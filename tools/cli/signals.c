@@ -54,14 +54,22 @@ static void occupy_closed_descriptors(void)
             return;
 }
 
+/* A shell starts background jobs with SIGINT ignored, so that Ctrl-C spares them. */
+static void catch_unless_ignored(int number)
+{
+    struct sigaction inherited;
+    if (sigaction(number, NULL, &inherited) != 0 || inherited.sa_handler != SIG_IGN)
+        set_handler(number, on_stop);
+}
+
 void set_up_signals(void)
 {
     occupy_closed_descriptors();
     /* These two become failed writes, which are handled where they happen. */
     set_handler(SIGXFSZ, SIG_IGN);
     set_handler(SIGPIPE, SIG_IGN);
-    set_handler(SIGINT, on_stop);
-    set_handler(SIGTERM, on_stop);
+    catch_unless_ignored(SIGINT);
+    catch_unless_ignored(SIGTERM);
 }
 
 void defer_signals(void)
