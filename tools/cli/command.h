@@ -13,6 +13,9 @@ enum option_id {
     OPTION_FORMAT,
     OPTION_KEEP_CASE,
     OPTION_DECOMPRESS,
+    OPTION_TEXT_FIELD,
+    OPTION_NAME_FIELD,
+    OPTION_SEPARATOR,
     OPTION_FROM,
     OPTION_FROM_AS,
     OPTION_PLAIN_PROFILE,
@@ -49,9 +52,12 @@ enum option_id {
 /* Sets of options. */
 #define WITH(name) (UINT64_C(1) << OPTION_##name)
 #define COMMON_OPTIONS (WITH(THREADS) | WITH(MEMORY) | WITH(QUIET) | WITH(HELP))
-#define INPUT_OPTIONS (WITH(FORMAT) | WITH(KEEP_CASE) | WITH(DECOMPRESS))
+#define INPUT_OPTIONS                                                                          \
+    (WITH(FORMAT) | WITH(KEEP_CASE) | WITH(DECOMPRESS) | WITH(TEXT_FIELD) | WITH(NAME_FIELD) | \
+     WITH(SEPARATOR))
 #define CACHE_OPTIONS (WITH(CACHE) | WITH(ID))
-#define PATTERN_OPTIONS (WITH(PLAIN_PROFILE) | WITH(HEX) | WITH(PATTERNS))
+#define PATTERN_OPTIONS \
+    (WITH(PLAIN_PROFILE) | WITH(HEX) | WITH(PATTERNS) | (INPUT_OPTIONS & ~WITH(KEEP_CASE)))
 
 struct arguments {
     const struct command *command;

@@ -1,28 +1,38 @@
 #include "tools/cli/options.h"
 
-const char *const format_names[] = {"auto", "raw", "fasta", "fastq", "lines", "u16", "u32", NULL};
+const char *const format_names[] = {"auto", "raw", "fasta", "fastq", "lines",
+                                    "u16",  "u32", "jsonl", NULL};
 const char *const profile_names[] = {"fast", "small", "sada", NULL};
 
-static const char *const sorters[] = {"auto", "sais", "divsufsort", "ranges", NULL};
+static const char *const sorters[] = {"auto", "sais", "divsufsort", "ranges", "blocks", NULL};
 static const char *const lcp_algorithms[] = {
-    "auto", "two-phase", "two-phase-queued", "two-phase-direct", "go", "kasai", "phi", NULL};
+    "auto",     "two-phase", "two-phase-queued", "two-phase-direct", "go", "kasai", "phi",
+    "external", NULL};
 static const char *const entry_types[] = {"u32", "u40", "u64", NULL};
 static const char *const dump_forms[] = {"text", "u32", "u64", "npy", NULL};
 
 #define SORTER_HELP "suffix sorter (default: auto, the fastest that fits the memory)"
-#define LCP_HELP                                                                            \
-    "LCP algorithm (default: auto, which is two-phase, or two-phase-queued when memory is " \
-    "short); "                                                                              \
-    "go is quadratic in the worst case"
+#define LCP_HELP                                                                                \
+    "LCP algorithm (default: auto, the fastest form of two-phase that fits the memory); go is " \
+    "quadratic in the worst case"
 
 const struct option_spec option_specs[OPTION_COUNT] = {
     [OPTION_FORMAT] = {"Input", "format", CHOICE, "FORMAT",
                        "how to read input (default: auto, which goes by the file name, else raw)",
                        .choices = format_names},
     [OPTION_KEEP_CASE] = {"Input", "keep-case", FLAG,
-                          .help = "do not fold FASTA and FASTQ to upper case"},
+                          .help = "do not fold FASTA and FASTQ to upper case", .prefix = "k"},
     [OPTION_DECOMPRESS] = {"Input", "decompress", FLAG,
                            .help = "decompress raw, u16 or u32 input whatever its name"},
+    [OPTION_TEXT_FIELD] =
+        {"Input", "text-field", TEXT, "KEY",
+         .help = "JSON Lines: the string that holds a document's text (default: text)"},
+    [OPTION_NAME_FIELD] = {"Input", "name-field", TEXT, "KEY",
+                           .help =
+                               "JSON Lines: the field that names it (default: its line number)"},
+    [OPTION_SEPARATOR] = {"Input", "separator", NUMBER, "ID",
+                          "tokens: this id ends a document, and is not indexed", .max = UINT32_MAX,
+                          .from_zero = true},
     [OPTION_FROM] = {"Input", "from", TEXT, "FILE",
                      .help =
                          "check and adopt this suffix array, with or without the sentinel's row"},
@@ -63,7 +73,7 @@ const struct option_spec option_specs[OPTION_COUNT] = {
     [OPTION_ID] = {"Cache", "id", TEXT, "ID",
                    .help = "tells texts in one cache apart (default: cst)"},
     [OPTION_FORCE] = {"Cache", "force", FLAG,
-                      .help = "redo finished stages, and replace cache files made elsewhere"},
+                      .help = "redo finished stages, and replace files that cstkit did not make"},
     [OPTION_SA] = {"Methods", "sa", CHOICE, "NAME", SORTER_HELP, .choices = sorters},
     [OPTION_SA_ALGORITHM] = {"Methods", "algorithm", CHOICE, "NAME", SORTER_HELP,
                              .choices = sorters},
@@ -75,7 +85,7 @@ const struct option_spec option_specs[OPTION_COUNT] = {
                           .max = 254},
     [OPTION_THREADS] = {"Resources", "threads", NUMBER, "N",
                         "number of threads (default: the CPUs that the process may use)",
-                        .max = UINT32_MAX},
+                        .max = UINT32_MAX, .prefix = "t"},
     [OPTION_MEMORY] = {"Resources", "memory", SIZE, "SIZE",
                        .help = "bound on peak memory: bytes, or K, M, G or T, powers of 1024 "
                                "(default: what the machine or cgroup allows)"},

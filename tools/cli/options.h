@@ -13,8 +13,10 @@ struct option_spec {
     const char *value_name;
     const char *help;
     const char *const *choices; /* ends with NULL */
-    uint64_t max;               /* a number runs from 1 to this */
+    uint64_t max;               /* a number runs from 1, or `from_zero`, to this */
     uint64_t fallback;          /* the number if the option is absent */
+    const char *prefix;         /* a released abbreviation that a later option made ambiguous */
+    bool from_zero;
     char letter;
 };
 

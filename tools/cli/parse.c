@@ -74,11 +74,15 @@ static int take_value(struct arguments *arguments, int id, const char *text)
         return EXIT_USAGE;
     if (spec->kind == SIZE && !parse_size(text, number))
         return usage_error("%s must be a size above 0, such as 800M or 16G, not '%s'", name, text);
-    if (spec->kind == NUMBER && (!parse_number(text, number) || *number < 1 || *number > spec->max))
+    if (id == OPTION_OUTPUT && strcmp(text, "-") == 0)
+        return usage_error("an index cannot go to standard output; for a file named -, write ./-");
+    const unsigned least = !spec->from_zero;
+    if (spec->kind == NUMBER &&
+        (!parse_number(text, number) || *number < least || *number > spec->max))
         return spec->max == UINT64_MAX
-                   ? usage_error("%s must be a number from 1 up, not '%s'", name, text)
-                   : usage_error("%s must be a number from 1 to %" PRIu64 ", not '%s'", name,
-                                 spec->max, text);
+                   ? usage_error("%s must be a number from %u up, not '%s'", name, least, text)
+                   : usage_error("%s must be a number from %u to %" PRIu64 ", not '%s'", name,
+                                 least, spec->max, text);
     return EXIT_DONE;
 }
 
@@ -105,14 +109,16 @@ static int refuse_option(const struct command *command, int code, const char *wo
 
 static int scan(struct arguments *arguments, int argc, char **argv, const char **operands)
 {
-    struct option table[OPTION_COUNT + 1] = {{0}};
+    struct option table[2 * OPTION_COUNT + 1] = {{0}};
     for (int id = 0, count = 0; id < OPTION_COUNT; id++) {
         const struct option_spec *spec = &option_specs[id];
         arguments->number[id] = spec->fallback;
-        if (takes_option(arguments->command, id))
-            table[count++] =
-                (struct option){spec->name, spec->kind == FLAG ? no_argument : required_argument,
-                                NULL, LONG_OPTION + id};
+        if (!takes_option(arguments->command, id))
+            continue;
+        const int has_value = spec->kind == FLAG ? no_argument : required_argument;
+        table[count++] = (struct option){spec->name, has_value, NULL, LONG_OPTION + id};
+        if (spec->prefix)
+            table[count++] = (struct option){spec->prefix, has_value, NULL, LONG_OPTION + id};
     }
     for (optind = 0; !arguments->text[OPTION_HELP];) {
         const char *word = argv[optind > 0 ? optind : 1];
@@ -171,7 +177,11 @@ static void fill_options(struct arguments *arguments)
     options->sa_algorithm = (cstkit_sa_algorithm)(number[OPTION_SA] + number[OPTION_SA_ALGORITHM]);
     options->lcp_algorithm =
         (cstkit_lcp_algorithm)(number[OPTION_LCP] + number[OPTION_LCP_ALGORITHM]);
-    options->flags = (text[OPTION_FORCE] ? CSTKIT_FORCE : 0) |
+    options->text_field = text[OPTION_TEXT_FIELD];
+    options->name_field = text[OPTION_NAME_FIELD];
+    options->separator = number[OPTION_SEPARATOR];
+    options->flags = (text[OPTION_SEPARATOR] ? CSTKIT_USE_SEPARATOR : 0) |
+                     (text[OPTION_FORCE] ? CSTKIT_FORCE : 0) |
                      (text[OPTION_KEEP_CASE] ? CSTKIT_KEEP_CASE : 0) |
                      (text[OPTION_DECOMPRESS] ? CSTKIT_DECOMPRESS : 0) |
                      (text[OPTION_DRY_RUN] ? CSTKIT_DRY_RUN : 0);
