@@ -196,3 +196,15 @@ bool ck_input_least_length(struct job *job, const struct source *source, uint64_
     ck_listing_free(job, &listing);
     return true;
 }
+
+bool ck_query_read(struct job *job, const struct corpus *indexed, const char *path,
+                   const struct document_sink *sink)
+{
+    cstkit_options *options = &job->options;
+    if (options->format == CSTKIT_FORMAT_AUTO && format_shift(indexed->format) > 0)
+        options->format = indexed->format;
+    if ((indexed->format == CSTKIT_FORMAT_FASTA || indexed->format == CSTKIT_FORMAT_FASTQ) &&
+        !indexed->folds_case)
+        options->flags |= CSTKIT_KEEP_CASE;
+    return ck_input_read(job, &(struct source){.paths = &path, .path_count = 1}, sink);
+}

@@ -24,10 +24,18 @@ struct document_sink {
     /* More symbols of it, aligned, at 1 << format_shift() bytes each. */
     bool (*symbols)(void *context, const void *symbols, size_t count);
     void *context;
+    /* May be NULL. Once for each document, as soon as it is known to be whole. */
+    bool (*document_end)(void *context);
+    /* May be NULL. The input is a pipe or terminal with nothing more to give just now. */
+    bool (*waiting)(void *context);
 };
 
 /* Follows the job's format and flags. A sink that returns false ends the reading. */
 bool ck_input_read(struct job *job, const struct source *source, const struct document_sink *sink);
+/* Reads the one input `path` as a query of the text `indexed`: with its symbol size, its case and,
+ * if it is of FASTA or FASTQ, by content. The job's format and flags go before those. */
+bool ck_query_read(struct job *job, const struct corpus *indexed, const char *path,
+                   const struct document_sink *sink);
 /* A quick lower bound on n, from file sizes where they tell it. Fails for an input that is missing
  * or too long. */
 bool ck_input_least_length(struct job *job, const struct source *source, uint64_t *length);

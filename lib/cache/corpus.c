@@ -89,7 +89,7 @@ bool ck_corpus_write(struct job *job, const struct corpus *corpus, struct file *
 static bool header_is_sane(const struct header *header)
 {
     const uint64_t most_codes = header->flags & INTEGER ? UINT64_C(1) << 32 : 256;
-    return header->format > CSTKIT_FORMAT_AUTO && header->format <= CSTKIT_FORMAT_U32 &&
+    return header->format > CSTKIT_FORMAT_AUTO && header->format <= CSTKIT_FORMAT_JSONL &&
            header->flags <= ALL_FLAGS && header->length > 0 && header->length <= MAX_LENGTH &&
            header->sigma <= most_codes && header->distinct > 0 &&
            header->distinct <= header->sigma && header->code_bits <= 32 * header->length &&

@@ -1,4 +1,6 @@
 /* Patterns from the command line or a file: bytes, hexadecimal, or comma-separated token ids. */
+#include "tools/cli/patterns.h"
+
 #include "tools/cli/query.h"
 
 #include <ctype.h>
@@ -11,6 +13,8 @@ struct search {
     const cstkit_index *index;
     const cstkit_info *info;
     pattern_fn run;
+    batch_fn run_batch;
+    void *context;
     bool hex;
     const char *path; /* NULL for an operand */
     uint64_t line;
@@ -57,6 +61,15 @@ static const char *decode_ids(const char *at, const char *end, size_t size, uint
     return "this index holds tokens, so a pattern is comma-separated ids, such as 17,0,4";
 }
 
+static int run_one(const struct search *search, const struct pattern *pattern)
+{
+    if (search->run)
+        return exit_status_of(search->run(search->index, pattern), NULL);
+    const struct pattern_batch batch = {&(cstkit_pattern){pattern->symbols, pattern->length},
+                                        &(struct label){pattern->label, pattern->label_size}, 1};
+    return search->run_batch(&batch, search->context);
+}
+
 static int search_one(const struct search *search, const char *text, size_t size)
 {
     size_t symbol_size = search->info->symbol_size;
@@ -72,7 +85,7 @@ static int search_one(const struct search *search, const char *text, size_t size
         fault = search->hex ? decode_hex(text, text + size, decoded, &pattern.length)
                             : decode_ids(text, text + size, symbol_size, decoded, &pattern.length);
     }
-    int status = !fault         ? exit_status_of(search->run(search->index, &pattern), NULL)
+    int status = !fault         ? run_one(search, &pattern)
                  : search->path ? failure("%s:%" PRIu64 ": %s", search->path, search->line, fault)
                                 : usage_error("%s, not '%s'", fault, text);
     free(decoded);
@@ -123,11 +136,14 @@ static int search_file(struct search *search, FILE *file)
     return status;
 }
 
-int for_each_pattern(const struct arguments *arguments, const cstkit_index *index, pattern_fn run)
+static int search_all(const struct arguments *arguments, const cstkit_index *index, pattern_fn run,
+                      batch_fn run_batch, void *context)
 {
     struct search search = {.index = index,
                             .info = cstkit_index_info(index),
                             .run = run,
+                            .run_batch = run_batch,
+                            .context = context,
                             .hex = arguments->text[OPTION_HEX] != NULL,
                             .path = arguments->text[OPTION_PATTERNS]};
     if (search.hex && search.info->symbol_size > 1)
@@ -145,6 +161,17 @@ int for_each_pattern(const struct arguments *arguments, const cstkit_index *inde
     int status = search_file(&search, file);
     (void)fclose(file);
     return status;
+}
+
+int for_each_pattern(const struct arguments *arguments, const cstkit_index *index, pattern_fn run)
+{
+    return search_all(arguments, index, run, NULL, NULL);
+}
+
+int for_each_batch(const struct arguments *arguments, const cstkit_index *index, batch_fn run,
+                   void *context)
+{
+    return search_all(arguments, index, NULL, run, context);
 }
 
 void print_label(const struct pattern *pattern)
