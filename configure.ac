@@ -34,7 +34,15 @@ WARNING_FLAGS="-Wall -Wextra -Wconversion"
 AS_IF([test "$enable_werror" = yes], [WARNING_FLAGS="$WARNING_FLAGS -Werror"])
 AC_SUBST([WARNING_FLAGS])
 
-PKG_CHECK_MODULES([DEPS], [libdivsufsort libdivsufsort64 libxxhash >= 0.8 libarchive zlib])
+PKG_CHECK_MODULES([DEPS], [libdivsufsort libdivsufsort64 libxxhash >= 0.8 libarchive zlib
+                            liblzma libzstd])
+
+# bzip2 has no pkg-config file, and yajl's names a directory that its own headers cannot use.
+AC_DEFUN([CK_NEED_LIBRARY], [
+    AC_CHECK_HEADER([$2], [AC_CHECK_LIB([$1], [$3], [DEPS_LIBS="$DEPS_LIBS -l$1"])])
+    AS_IF([test "$ac_cv_lib_$1_$3" != yes], [AC_MSG_ERROR([lib$1 is needed (Debian: lib$1-dev)])])])
+CK_NEED_LIBRARY([bz2], [bzlib.h], [BZ2_bzDecompress])
+CK_NEED_LIBRARY([yajl], [yajl/yajl_parse.h], [yajl_complete_parse])
 
 # sdsl-lite has no pkg-config file, and C programs that link the shim need the C++ runtime.
 AC_LANG_PUSH([C++])
