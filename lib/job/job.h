@@ -12,6 +12,7 @@
 #include <pthread.h>
 #include <stdatomic.h>
 
+struct crew;
 struct ranks;
 struct resource;
 
@@ -23,6 +24,7 @@ struct job {
     bool tiny; /* for tests: blocks of a few rows, so that small texts cross every boundary */
     const char *scratch_path; /* where ck_scratch() makes files; NULL keeps them in memory */
     struct ranks *ranks; /* the processes that share the running stage; NULL for this one alone */
+    struct crew *crew;   /* threads that stand by between loops; see ck_with_crew() */
 
     _Atomic cstkit_status status;
     cstkit_error error;
