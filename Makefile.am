@@ -16,7 +16,7 @@ libcore_la_LIBTOOLFLAGS = $(PIC_ONLY)
 libshim_la_SOURCES =
 libshim_la_LIBTOOLFLAGS = $(PIC_ONLY)
 libinternal_la_SOURCES =
-libinternal_la_LIBADD = libcore.la libshim.la $(SDSL_LIBS) $(DEPS_LIBS) -lm
+libinternal_la_LIBADD = libcore.la libshim.la $(CXX_RUNTIME) $(DEPS_LIBS) -lm
 
 lib_LTLIBRARIES = libcstkit.la
 libcstkit_la_SOURCES =

@@ -57,7 +57,9 @@ AC_LINK_IFELSE([AC_LANG_PROGRAM([[#include <sdsl/bits.hpp>]],
      AC_MSG_ERROR([sdsl-lite 2.1 is needed (Debian: libsdsl-dev)])])
 LIBS=$saved_LIBS
 AC_LANG_POP([C++])
-AC_SUBST([SDSL_LIBS], ["-lsdsl $CXX_RUNTIME"])
+AC_SUBST([CXX_RUNTIME])
+# The library takes only sdsl's headers. Tests, examples and benchmarks run sdsl itself.
+AC_SUBST([SDSL_LIBS], [-lsdsl])
 
 AC_MSG_CHECKING([whether xxHash picks its kernel at run time])
 saved_CFLAGS=$CFLAGS

@@ -1,17 +1,21 @@
 // The one place that includes sdsl.
+//
+// A host may use sdsl too: another version, other flags, its own allocator. So we compile sdsl's
+// headers into a namespace of our own and do not link libsdsl, and no linker can mix the two up.
+// runtime.cpp has the few things that the headers leave to that library.
 #ifndef CK_SDSL_HPP
 #define CK_SDSL_HPP
 
-#include <cstdlib>
-#include <malloc.h>
-#include <stdlib.h>
+#define sdsl ck_sdsl
 
-// sdsl's vectors grow through realloc(). Left alone, they lose the old block when that fails, and
-// serialize bytes that they never set. This stand-in throws first, zeroes, and asks for huge pages.
-void *ck_sdsl_realloc(void *block, std::size_t size);
+#include "lib/sdsl/memory.hpp"
 
-#define realloc ck_sdsl_realloc
+#include <sdsl/rrr_helper.hpp>
 #include <sdsl/select_support_mcl.hpp>
+
+// runtime.cpp fills these tables before a host's static constructors can call us.
+template <> sdsl::binomial_table<64, uint64_t>::impl sdsl::binomial_table<64, uint64_t>::data;
+template <> sdsl::binomial_coefficients<63>::impl sdsl::binomial_coefficients<63>::data;
 
 // This constructor leaks its blocks when it throws. Ours makes the same choice of method, on which
 // the bytes depend, and lets initData() free them.
@@ -35,15 +39,5 @@ CK_GUARD_SELECT(1, 1)
 CK_GUARD_SELECT(10, 2)
 
 #include <sdsl/suffix_trees.hpp>
-#undef realloc
-
-// libsdsl's own copy of this was compiled with the plain realloc().
-inline void sdsl::byte_alphabet::load(std::istream &in)
-{
-    for (auto *map : {&m_char2comp, &m_comp2char})
-        map->load(in);
-    m_C.load(in);
-    in.read(reinterpret_cast<char *>(&m_sigma), sizeof m_sigma);
-}
 
 #endif
