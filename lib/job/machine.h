@@ -6,8 +6,11 @@
 
 /* The CPUs of the affinity mask, or fewer under a cgroup quota. */
 unsigned ck_available_cpus(void);
-/* The least of what the machine, the cgroups and the address-space limit leave. */
+/* The least of what the machine, the cgroups and the limits on address space and data leave. */
 uint64_t ck_available_memory(void);
+/* What the cgroups alone allow, or UINT64_MAX. /proc and /sys are looked for under `root`. */
+uint64_t ck_group_cpus(const char *root);
+uint64_t ck_group_memory(const char *root);
 /* What the cgroup `group` and those above it leave, in the hierarchy mounted at `root`. */
 uint64_t ck_cgroup_memory(const char *root, const char *group);
 
