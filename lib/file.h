@@ -27,7 +27,11 @@ struct file *ck_draft(struct job *job, const char *path);
 /* Holds the lock file `path` until it is freed. Fails with CSTKIT_ERR_BUSY, naming `what` the lock
  * guards and its holder. */
 struct file *ck_lock(struct job *job, const char *path, const char *what);
-/* Renames a draft into place; it stays open. With `durable`, syncs it and its directory. */
+/* Reports the failed writes that NFS keeps back until a file is closed; this one stays open. Call
+ * it on a written file that this process will not publish, before its bytes are relied on. */
+bool ck_flush(struct job *job, const struct file *file);
+/* Flushes a draft and renames it into place; it stays open. It gets the owner and permissions of
+ * the file that it replaces. With `durable`, syncs it and its directory. */
 bool ck_publish(struct job *job, struct file *draft, bool durable);
 /* `size` zero bytes with no name. */
 struct file *ck_scratch(struct job *job, uint64_t size);

@@ -15,7 +15,7 @@ bool ck_file_resize(struct job *job, struct file *file, uint64_t size)
         fallocate(file->descriptor, 0, (off_t)file->size, (off_t)(size - file->size)) &&
         (errno == ENOSPC || errno == EDQUOT || errno == EFBIG))
         return ck_fail_errno(job, "write", file->path);
-    if (ftruncate(file->descriptor, (off_t)size))
+    if (TEMP_FAILURE_RETRY(ftruncate(file->descriptor, (off_t)size)))
         return ck_fail_errno(job, "write", file->path);
     file->size = size;
     return true;
