@@ -1,11 +1,36 @@
 #include "cst/api/guard.h"
 
+#include "construct/input/formats.h"
 #include "cst/index/trailer.h"
 
 #include <errno.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <sys/stat.h>
+#include <unistd.h>
+
+/* Linux's own limit. */
+#define MAX_LINKS 40
+
+/* Where opening `path` would lead. Unlike realpath(), this follows a link to a missing file. */
+static const char *follow_links(struct job *job, const char *path)
+{
+    for (unsigned links = 0; path; links++) {
+        char target[PATH_MAX];
+        const ssize_t size = readlink(path, target, sizeof target);
+        if (size < 0)
+            return path;
+        if (links == MAX_LINKS || size == sizeof target) {
+            errno = links == MAX_LINKS ? ELOOP : ENAMETOOLONG;
+            ck_fail_errno(job, "follow", path);
+            return NULL;
+        }
+        const char *slash = target[0] == '/' ? NULL : strrchr(path, '/');
+        path = ck_format(job, "%.*s%.*s", slash ? (int)(slash - path + 1) : 0, path, (int)size,
+                         target);
+    }
+    return NULL;
+}
 
 bool ck_guard_index_path(struct build *build, const char *path)
 {
@@ -13,23 +38,21 @@ bool ck_guard_index_path(struct build *build, const char *path)
     TRY(ck_require(job, path, "the index path"));
     if (!*path)
         return ck_fail(job, CSTKIT_ERR_ARGUMENT, "the index has an empty name");
-    build->index_path = path;
+    /* The system goes first: it refuses to follow a stranger's link in a folder such as /tmp. */
     struct stat status;
-    if (stat(path, &status) != 0) {
-        const char *directory = errno == ENOENT ? ck_directory_of(job, path) : path;
-        return directory && (stat(directory, &status) == 0 || build->job->options.cache ||
-                             ck_fail_errno(job, "create", path));
-    }
-    if (!S_ISREG(status.st_mode))
+    const bool exists = stat(path, &status) == 0;
+    if (!exists && errno != ENOENT)
+        return ck_fail_errno(job, "create", path);
+    if (exists && !S_ISREG(status.st_mode))
         return ck_fail(job, CSTKIT_ERR_IO, "cannot write the index to %s: it is %s", path,
                        S_ISDIR(status.st_mode) ? "a directory" : "not a regular file");
-    char target[PATH_MAX];
-    if (lstat(path, &status) == 0 && S_ISLNK(status.st_mode)) {
-        if (!realpath(path, target))
-            return ck_fail_errno(job, "follow", path);
-        TRY(build->index_path = ck_format(job, "%s", target));
-    }
-    return true;
+    TRY(build->index_path = follow_links(job, path));
+    /* The folder may be the cache, which is made later. */
+    if (exists || job->options.cache)
+        return true;
+    const char *directory = ck_directory_of(job, build->index_path);
+    return directory &&
+           (stat(directory, &status) == 0 || ck_fail_errno(job, "create", build->index_path));
 }
 
 static bool fail_overwrite(struct job *job, const char *input)
@@ -90,4 +113,70 @@ bool ck_claim_index(struct build *build)
     cache->paths[0][PRODUCT_INDEX] = cache->paths[1][PRODUCT_INDEX] = build->index_path;
     build->index_draft = ck_draft(build->job, build->index_path);
     return build->index_draft != NULL;
+}
+
+/* From the last dot of the file's name on, or "". */
+static const char *extension_of(const char *path)
+{
+    const char *dot = strrchr(path, '.');
+    return dot && !strchr(dot, '/') ? dot : "";
+}
+
+/* What a file that is no index seems to be, or NULL. `head` is its start. A file named *.cst must
+ * be more than some text: it is more likely a spoilt index, or a script's placeholder. */
+static const char *kind_of_input(const char *path, const struct stream *head,
+                                 const char *const *inputs, size_t input_count)
+{
+    if (ck_format_by_name(path) != CSTKIT_FORMAT_RAW || ck_named_compressed(path) ||
+        strcmp(extension_of(path), ".npy") == 0)
+        return "has the name of a known format";
+    if (ck_format_by_content(head) != CSTKIT_FORMAT_RAW)
+        return "holds sequences";
+    if (ck_compression_of(head) != UNCOMPRESSED)
+        return "holds compressed data";
+    if (starts_with(head->data, head->size, "\x93NUMPY", 6))
+        return "holds a NumPy array";
+    if (strcmp(extension_of(path), ".cst") == 0)
+        return NULL;
+    /* Even a cut-off index has a zero among its first eight bytes, which are a length. */
+    if (!memchr(head->data, 0, head->size) || starts_with(head->data, head->size, "\xff\xfe", 2) ||
+        starts_with(head->data, head->size, "\xfe\xff", 2))
+        return "holds text";
+    for (size_t k = 0; k < input_count && *extension_of(path); k++)
+        if (strcmp(extension_of(inputs[k]), extension_of(path)) == 0)
+            return "is named like the inputs";
+    return NULL;
+}
+
+static bool check_replaceable(struct job *job, const char *path, const char *const *inputs,
+                              size_t input_count)
+{
+    struct stat status;
+    if (stat(path, &status) != 0 || !S_ISREG(status.st_mode) || status.st_size == 0)
+        return true;
+    uint8_t start[8 * KIB + STREAM_SLACK] = {0};
+    const struct file *file = ck_file_open(job, path);
+    bool is_index = false;
+    TRY(file && ck_trailer_present(job, file, &is_index));
+    const struct stream head = {.data = start, .size = min64(file->size, 8 * KIB)};
+    TRY(ck_read(job, file, 0, start, head.size));
+    /* A link is named by the user, and its target is what would be lost. */
+    const char *target = follow_links(job, path);
+    TRY(target);
+    const char *kind = is_index ? NULL : kind_of_input(path, &head, inputs, input_count);
+    if (!is_index && !kind)
+        kind = kind_of_input(target, &head, inputs, input_count);
+    return !kind || ck_fail(job, CSTKIT_ERR_ARGUMENT,
+                            "will not replace %s, which looks like input: it %s (name another "
+                            "output, or give --force)",
+                            path, kind);
+}
+
+cstkit_status ck_check_replaceable(const char *path, const char *const *inputs, size_t input_count,
+                                   cstkit_error *error)
+{
+    struct job job;
+    if (ck_job_begin(&job, NULL))
+        check_replaceable(&job, path, inputs, input_count);
+    return ck_job_end(&job, error);
 }
