@@ -13,8 +13,8 @@
 static const struct {
     const char *name;
     int error;
-} KINDS[] = {{"open", EMFILE},   {"read", EIO},      {"write", ENOSPC},
-             {"sync", EIO},      {"rename", EIO},    {"remove", EIO},
+} KINDS[] = {{"open", EMFILE},   {"read", EIO},      {"write", ENOSPC}, {"sync", EIO},
+             {"rename", EIO},    {"remove", EIO},    {"close", EDQUOT}, {"lock", ENOLCK},
              {"memory", ENOMEM}, {"thread", EAGAIN}, {"change", EIO}};
 
 static struct fault planned;

@@ -16,6 +16,8 @@ enum call_kind {
     CALL_SYNC,   /* EIO */
     CALL_RENAME, /* EIO */
     CALL_REMOVE, /* EIO */
+    CALL_CLOSE,  /* of a file open for writing, as on NFS; EDQUOT */
+    CALL_LOCK,   /* ENOLCK */
     CALL_MEMORY, /* malloc and its kin, mmap, operator new; ENOMEM */
     CALL_THREAD, /* EAGAIN */
     CALL_CHANGE  /* any call from CALL_OPEN to CALL_REMOVE but CALL_READ */

@@ -29,6 +29,12 @@ stop_and_resume() {
 }
 
 points=$(count_calls change "${build[@]}")
+# The points are drawn from this count, so it must not depend on how long a build takes.
+hurried=$(count_calls change build - -o piped --threads 1 < <(cat text))
+rm piped
+delayed=$(count_calls change build - -o piped --threads 1 < <(sleep 0.2 && cat text))
+[ "$hurried" = "$delayed" ] || fail "$hurried calls, but $delayed with a slow input"
+
 resumed=0
 for _ in {1..200}; do
     draw "$points"

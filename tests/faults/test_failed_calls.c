@@ -80,6 +80,32 @@ START_TEST(index_is_synced_before_it_replaces_the_old_one)
 }
 END_TEST
 
+/* Each draft is closed once before it is renamed, and once after, when nothing is at stake. */
+START_TEST(failed_close_is_a_failed_write)
+{
+    const struct scene scene = scene_set(_i);
+    struct fault fault = {.kind = CALL_CLOSE};
+    const uint64_t renames = scene_calls(&scene, CALL_RENAME);
+    const uint64_t calls = scene_calls(&scene, fault.kind);
+    uint64_t failures = 0;
+    for (fault.number = 1; fault.number <= calls; fault.number++) {
+        const bool built = run_with_fault(scene_build, &scene, fault);
+        ck_assert(!built || same_bytes(INDEX, GOOD_INDEX));
+        failures += !built;
+        scene_expect_recovery(&scene, fault);
+    }
+    ck_assert_uint_ge(failures, renames);
+}
+END_TEST
+
+START_TEST(build_does_without_locks)
+{
+    const struct scene scene = scene_set(_i);
+    ck_assert(run_with_fault(scene_build, &scene, (struct fault){CALL_LOCK, 1, 0, true}));
+    ck_assert(same_bytes(INDEX, GOOD_INDEX));
+}
+END_TEST
+
 START_TEST(build_does_without_threads_that_do_not_start)
 {
     struct scene scene = scene_set(0);
@@ -167,6 +193,8 @@ int main(void)
     tcase_add_loop_test(build, build_reports_each_failure_and_recovers, 0,
                         SCENE_COUNT * BUILD_KINDS);
     tcase_add_test(build, index_is_synced_before_it_replaces_the_old_one);
+    tcase_add_loop_test(build, failed_close_is_a_failed_write, 1, SCENE_COUNT);
+    tcase_add_loop_test(build, build_does_without_locks, 0, SCENE_COUNT);
     tcase_add_loop_test(build, build_does_without_threads_that_do_not_start, 0, 2);
     tcase_add_loop_test(add_case(suite, "open"), open_and_search_report_each_failure, 0,
                         SCENE_COUNT * OPEN_KINDS);
