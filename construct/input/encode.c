@@ -154,7 +154,8 @@ bool ck_text_write(struct job *job, const struct source *source, struct file *te
     *corpus = (struct corpus){0};
     struct writer writer = {
         .job = job, .file = text, .corpus = corpus, .table = {.job = job, .corpus = corpus}};
-    const struct document_sink sink = {on_begin, on_document, on_symbols, &writer};
+    const struct document_sink sink = {
+        .begin = on_begin, .document = on_document, .symbols = on_symbols, .context = &writer};
     TRY(ck_input_read(job, source, &sink));
     if (corpus->documents == 0)
         return ck_fail(job, CSTKIT_ERR_INPUT, "there are no documents in %s",

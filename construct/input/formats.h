@@ -2,8 +2,10 @@
 #ifndef CK_FORMATS_H
 #define CK_FORMATS_H
 
+#include "construct/input/detect.h"
 #include "construct/input/input.h"
 #include "construct/input/lines.h"
+#include "construct/input/npy.h"
 
 /* In bytes. */
 #define MAX_NAME_LENGTH 65535u
@@ -13,25 +15,40 @@ struct parser {
     struct job *job;
     const struct document_sink *sink;
     bool several_files;
-    char *name;        /* MAX_NAME_LENGTH + 1 bytes */
-    uint8_t *residues; /* as large as a chunk, with its slack */
-    bool warned_of_residue;
+    char *name;       /* MAX_NAME_LENGTH + 1 bytes */
+    char *number;     /* where in `name` a document's number goes */
+    uint8_t *symbols; /* as large as a chunk, with its slack */
+    bool warned_of_residue, warned_of_surrogate, seen_separator;
 };
 
 bool ck_parse_fasta(struct parser *parser, struct stream *stream);
 bool ck_parse_fastq(struct parser *parser, struct stream *stream);
+bool ck_parse_jsonl(struct parser *parser, struct stream *stream);
 bool ck_parse_lines(struct parser *parser, struct stream *stream);
-/* Raw bytes or tokens: the whole stream is one document. */
-bool ck_parse_symbols(struct parser *parser, struct stream *stream, unsigned shift,
-                      const char *name);
+/* The whole stream is one document. */
+bool ck_parse_raw(struct parser *parser, struct stream *stream, const char *path);
+/* Ids of 1 << `shift` bytes: as the stream has them, or from `array` if that is not NULL. */
+bool ck_parse_tokens(struct parser *parser, struct stream *stream, const char *path, unsigned shift,
+                     const struct npy_array *array);
 
-/* ---- Telling formats apart (detect.c) ---- */
+/* For documents that are named NUMBER, or PATH:NUMBER among several files: once for each stream, */
+void ck_numbering_begin(struct parser *parser, const struct stream *stream);
+/* and then in place of start_document(). */
+bool ck_start_numbered(struct parser *parser, uint64_t number);
 
-const char *ck_format_name(cstkit_format format);
-/* What `auto` takes `path` for. */
-cstkit_format ck_format_by_name(const char *path);
-bool ck_named_compressed(const char *path);
-/* FASTA or FASTQ if the first chunk looks like it, else raw. */
-cstkit_format ck_format_by_content(const struct stream *stream);
+INLINE bool start_document(const struct parser *parser, const char *name)
+{
+    return parser->sink->document(parser->sink->context, name);
+}
+
+INLINE bool add_symbols(const struct parser *parser, const void *symbols, size_t count)
+{
+    return count == 0 || parser->sink->symbols(parser->sink->context, symbols, count);
+}
+
+INLINE bool end_document(const struct parser *parser)
+{
+    return !parser->sink->document_end || parser->sink->document_end(parser->sink->context);
+}
 
 #endif

@@ -36,6 +36,10 @@ bool ck_input_read(struct job *job, const struct source *source, const struct do
  * if it is of FASTA or FASTQ, by content. The job's format and flags go before those. */
 bool ck_query_read(struct job *job, const struct corpus *indexed, const char *path,
                    const struct document_sink *sink);
+/* The same for a file of patterns. Their case is kept, and what no name, content or option shows to
+ * be anything else is read as lines. */
+bool ck_patterns_read(struct job *job, cstkit_format indexed, const char *path,
+                      const struct document_sink *sink);
 /* A quick lower bound on n, from file sizes where they tell it. Fails for an input that is missing
  * or too long. */
 bool ck_input_least_length(struct job *job, const struct source *source, uint64_t *length);

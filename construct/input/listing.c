@@ -1,7 +1,5 @@
 #include "construct/input/listing.h"
 
-#include "construct/input/formats.h"
-
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -140,24 +138,6 @@ static bool list_paths(const struct walk *walk)
     return true;
 }
 
-static bool choose_format(struct job *job, struct listing *listing)
-{
-    listing->format = job->options.format;
-    if (listing->format != CSTKIT_FORMAT_AUTO)
-        return true;
-    listing->format =
-        listing->count > 0 ? ck_format_by_name(listed_path(listing, 0)) : CSTKIT_FORMAT_RAW;
-    for (size_t i = 1; i < listing->count; i++) {
-        cstkit_format format = ck_format_by_name(listed_path(listing, i));
-        if (format != listing->format)
-            return ck_fail(job, CSTKIT_ERR_INPUT,
-                           "by their names %s is %s but %s is %s; choose one format with --format",
-                           listed_path(listing, 0), ck_format_name(listing->format),
-                           listed_path(listing, i), ck_format_name(format));
-    }
-    return true;
-}
-
 bool ck_listing_make(struct job *job, const struct source *source, bool warn,
                      struct listing *listing)
 {
@@ -165,9 +145,8 @@ bool ck_listing_make(struct job *job, const struct source *source, bool warn,
     const struct walk walk = {job, source, warn, listing};
     if (source->paths && source->path_count == 0)
         return ck_fail(job, CSTKIT_ERR_ARGUMENT, "there is no input");
-    TRY(source->paths ? list_paths(&walk)
-                      : append(&walk, "the buffer", source->buffer_size, false));
-    return choose_format(job, listing);
+    return source->paths ? list_paths(&walk)
+                         : append(&walk, "the buffer", source->buffer_size, false);
 }
 
 void ck_listing_free(struct job *job, struct listing *listing)

@@ -24,6 +24,9 @@ struct listing {
 /* An input in memory is listed as one file. With `warn`, reports what a directory's walk skips. */
 bool ck_listing_make(struct job *job, const struct source *source, bool warn,
                      struct listing *listing);
+/* Sets `format` from the options or the names, and takes out what only accompanies files of that
+ * format (choice.c). With `by_content`, names that disagree are no error. */
+bool ck_listing_choose_format(struct job *job, bool by_content, bool warn, struct listing *listing);
 void ck_listing_free(struct job *job, struct listing *listing);
 
 INLINE const char *listed_path(const struct listing *listing, size_t index)
@@ -34,6 +37,11 @@ INLINE const char *listed_path(const struct listing *listing, size_t index)
 INLINE bool is_standard_input(const char *path)
 {
     return strcmp(path, "-") == 0;
+}
+
+INLINE const char *shown_path(const char *path)
+{
+    return is_standard_input(path) ? "standard input" : path;
 }
 
 /* Returns `array`, with room for `needed` items, or NULL. */

@@ -1,24 +1,16 @@
-/* The formats with no markup: raw bytes, tokens and lines. */
+/* The formats with no markup: raw bytes and lines. */
 #include "construct/input/formats.h"
 
 #include <stdio.h>
 
 #define MAX_DIGITS 20u
 
-bool ck_parse_symbols(struct parser *parser, struct stream *stream, unsigned shift,
-                      const char *name)
+bool ck_parse_raw(struct parser *parser, struct stream *stream, const char *path)
 {
-    const struct document_sink *sink = parser->sink;
-    TRY(sink->document(sink->context, name));
-    while (stream->size > 0) {
-        if (stream->size & low_bits(shift))
-            return ck_fail(parser->job, CSTKIT_ERR_INPUT,
-                           "%s: the last token is cut off: the size is no multiple of %u bytes",
-                           stream->name, 1u << shift);
-        TRY(sink->symbols(sink->context, stream->data, stream->size >> shift));
-        TRY(ck_stream_refill(stream, 0));
-    }
-    return true;
+    TRY(start_document(parser, path));
+    while (stream->size > 0)
+        TRY(add_symbols(parser, stream->data, stream->size) && ck_stream_refill(stream, 0));
+    return end_document(parser);
 }
 
 /* printf() would cost more than all else that a short line needs. */
@@ -34,24 +26,31 @@ static void write_decimal(char *to, uint64_t value)
     to[MAX_DIGITS - first] = '\0';
 }
 
-bool ck_parse_lines(struct parser *parser, struct stream *stream)
+void ck_numbering_begin(struct parser *parser, const struct stream *stream)
 {
-    const struct document_sink *sink = parser->sink;
-    char *number = parser->name;
+    parser->number = parser->name;
     if (parser->several_files) {
         (void)snprintf(parser->name, MAX_NAME_LENGTH - MAX_DIGITS, "%s:", stream->name);
-        number += strlen(parser->name);
+        parser->number += strlen(parser->name);
     }
+}
+
+bool ck_start_numbered(struct parser *parser, uint64_t number)
+{
+    write_decimal(parser->number, number);
+    return start_document(parser, parser->name);
+}
+
+bool ck_parse_lines(struct parser *parser, struct stream *stream)
+{
     struct lines lines;
-    TRY(ck_lines_begin(stream, &lines));
+    ck_numbering_begin(parser, stream);
+    ck_lines_begin(stream, &lines);
     for (;;) {
         TRY(ck_lines_next(&lines));
         if (lines.finished)
-            return true;
-        if (lines.starts) {
-            write_decimal(number, lines.number);
-            TRY(sink->document(sink->context, parser->name));
-        }
-        TRY(lines.size == 0 || sink->symbols(sink->context, lines.data, lines.size));
+            return ck_lines_warn_of_cr(&lines, lines.first_lone_cr, RENUMBERED);
+        TRY(!lines.starts || ck_start_numbered(parser, lines.number));
+        TRY(add_symbols(parser, lines.data, lines.size) && (!lines.ends || end_document(parser)));
     }
 }

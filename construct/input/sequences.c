@@ -31,9 +31,7 @@ static bool next_filled_line(struct lines *lines)
         do
             TRY(ck_lines_next(lines));
         while (!lines->starts);
-        /* Files that were joined keep their byte-order marks. */
-        if (starts_with(lines->data, lines->size, UTF8_BOM, UTF8_BOM_SIZE))
-            skip_bytes(lines, UTF8_BOM_SIZE);
+        skip_mark(lines);
         TRY(skip_blanks(lines));
     } while (lines->size == 0 && !lines->finished);
     return true;
@@ -69,7 +67,7 @@ static bool start_record(struct parser *parser, struct lines *lines)
         TRY(ck_lines_next(lines));
     }
     parser->name[length] = '\0';
-    return parser->sink->document(parser->sink->context, parser->name);
+    return start_document(parser, parser->name);
 }
 
 /* Copies the letters that `from` starts with, and returns their number. It reads and writes whole
@@ -117,19 +115,19 @@ static bool take_residues(struct parser *parser, struct lines *lines, uint64_t *
         size_t count = 0;
         while (lines->size > 0) {
             size_t letters =
-                copy_letters(lines->data, lines->size, parser->residues + count, case_mask);
+                copy_letters(lines->data, lines->size, parser->symbols + count, case_mask);
             count += letters;
             skip_bytes(lines, letters);
             if (lines->size == 0)
                 break;
             if (!is_blank(lines->data[0])) {
                 TRY(check_residue(parser, lines, lines->data[0]));
-                parser->residues[count++] = lines->data[0];
+                parser->symbols[count++] = lines->data[0];
             }
             skip_bytes(lines, 1);
         }
         *length += count;
-        TRY(count == 0 || parser->sink->symbols(parser->sink->context, parser->residues, count));
+        TRY(add_symbols(parser, parser->symbols, count));
         if (lines->ends)
             return true;
         TRY(ck_lines_next(lines));
@@ -139,18 +137,24 @@ static bool take_residues(struct parser *parser, struct lines *lines, uint64_t *
 bool ck_parse_fasta(struct parser *parser, struct stream *stream)
 {
     struct lines lines;
-    TRY(ck_lines_begin(stream, &lines) && next_line_past_comments(&lines));
+    ck_lines_begin(stream, &lines);
+    TRY(next_line_past_comments(&lines));
     if (!lines.finished && lines.data[0] != '>')
         return ck_lines_fail(&lines, "sequence before the first '>' header; %s",
                              lines.data[0] == '@' ? "for FASTQ use --format fastq"
                                                   : "for plain text use --format raw");
-    uint64_t length = 0;
+    uint64_t split_header = 0;
     while (!lines.finished) {
-        TRY(lines.data[0] == '>' ? start_record(parser, &lines)
-                                 : take_residues(parser, &lines, &length));
-        TRY(next_line_past_comments(&lines));
+        const uint64_t header = lines.number;
+        TRY(start_record(parser, &lines) && next_line_past_comments(&lines));
+        for (uint64_t length = 0; !lines.finished && lines.data[0] != '>';) {
+            if (lines.follows_lone_cr && lines.number == header + 1 && split_header == 0)
+                split_header = header;
+            TRY(take_residues(parser, &lines, &length) && next_line_past_comments(&lines));
+        }
+        TRY(end_document(parser));
     }
-    return true;
+    return ck_lines_warn_of_cr(&lines, split_header, "what follows it is taken as residues");
 }
 
 static bool count_qualities(struct lines *lines, uint64_t *count)
@@ -206,8 +210,10 @@ static bool read_fastq_record(struct parser *parser, struct lines *lines)
 bool ck_parse_fastq(struct parser *parser, struct stream *stream)
 {
     struct lines lines;
-    TRY(ck_lines_begin(stream, &lines) && next_line_past_comments(&lines));
+    ck_lines_begin(stream, &lines);
+    TRY(next_line_past_comments(&lines));
     while (!lines.finished)
-        TRY(read_fastq_record(parser, &lines) && next_line_past_comments(&lines));
+        TRY(read_fastq_record(parser, &lines) && end_document(parser) &&
+            next_line_past_comments(&lines));
     return true;
 }

@@ -81,7 +81,8 @@ void fuzz_sequences(cstkit_format format, const uint8_t *data, size_t size)
     reading.job = &job;
     reading.length = reading.documents = 0;
     const struct source source = {.buffer = data, .buffer_size = size};
-    const struct document_sink sink = {begin, add_document, add_symbols, &reading};
+    const struct document_sink sink = {
+        .begin = begin, .document = add_document, .symbols = add_symbols, .context = &reading};
     const bool read = ck_input_read(&job, &source, &sink);
     if (read && reading.documents > 0)
         check_text(&job, &source, &reading);

@@ -54,7 +54,8 @@ const struct transcript *transcribe(const struct source *source, cstkit_format f
                                     .threads = 1,
                                     .progress = on_event,
                                     .user = &transcript};
-    const struct document_sink sink = {on_begin, on_document, on_symbols, &transcript};
+    const struct document_sink sink = {
+        .begin = on_begin, .document = on_document, .symbols = on_symbols, .context = &transcript};
     struct job job;
     EXPECT(ck_job_begin(&job, &options), "%s", job.error.message);
     job.tiny = tiny;

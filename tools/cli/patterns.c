@@ -1,183 +1,244 @@
-/* Patterns from the command line or a file: bytes, hexadecimal, or comma-separated token ids. */
+/* Gathers patterns into batches. A file of them goes through the readers of a build's input. */
 #include "tools/cli/patterns.h"
 
-#include "tools/cli/query.h"
+#include "construct/input/input.h"
+#include "construct/input/lines.h"
+#include "tools/cli/output.h"
+#include "tools/cli/patterns_decode.h"
 
 #include <ctype.h>
-#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
-#include <string.h>
+#include <sys/stat.h>
 
-struct search {
-    const cstkit_index *index;
+/* Enough to keep all threads busy for milliseconds, and few enough to stay in the cache. */
+#define BATCH_PATTERNS 32768u
+#define BATCH_BYTES MIB
+#define ID_ALIGNMENT 4u
+
+struct gathering {
+    struct job job;
     const cstkit_info *info;
-    pattern_fn run;
-    batch_fn run_batch;
-    void *context;
+    const char *path; /* for messages */
     bool hex;
-    const char *path; /* NULL for an operand */
-    uint64_t line;
+    batch_fn run;
+    void *context;
+    int status;
+
+    bool are_lines;  /* so a pattern is its own label */
+    unsigned shift;  /* of the file's symbols */
+    uint64_t number; /* of the current document */
+    bool warned_of_empty;
+
+    cstkit_pattern *patterns;
+    struct label *labels;
+    size_t count;
+    /* The batch's bytes, and from `start` on the current document's name and then its symbols. */
+    uint8_t *bytes;
+    size_t start, used, capacity;
+    size_t name_size;
 };
 
-static const char *skip_blanks(const char *at, const char *end)
+static bool is_spelled(const cstkit_info *info, bool hex)
 {
-    while (at < end && isblank((unsigned char)*at))
-        at++;
-    return at;
+    return hex || info->symbol_size > 1;
 }
 
-/* The decoders return what is wrong, or NULL. The text is followed by a byte that is no digit. */
-static const char *decode_hex(const char *at, const char *end, uint8_t *symbols, uint64_t *length)
+static const char *decode(const cstkit_info *info, bool hex, struct label text, uint8_t *symbols,
+                          cstkit_pattern *pattern)
 {
-    for (; (at = skip_blanks(at, end)) < end; at += 2) {
-        if (end - at > 2 && at[0] == '0' && at[1] == 'x')
-            at += 2;
-        if (!isxdigit((unsigned char)at[0]) || !isxdigit((unsigned char)at[1]))
-            return "with --hex, a pattern is pairs of hexadecimal digits";
-        symbols[(*length)++] = (uint8_t)strtoul((const char[]){at[0], at[1], '\0'}, NULL, 16);
-    }
-    return NULL;
+    pattern->symbols = symbols;
+    return hex ? decode_hex(text.text, text.size, symbols, &pattern->length)
+               : decode_ids(text.text, text.size, info->symbol_size, symbols, &pattern->length);
 }
 
-static const char *decode_ids(const char *at, const char *end, size_t size, uint8_t *symbols,
-                              uint64_t *length)
+static size_t aligned(size_t size)
 {
-    while (at < end) {
-        if (*length > 0 && *at++ != ',')
-            break;
-        at = skip_blanks(at, end);
-        if (!isdigit((unsigned char)*at))
-            break;
-        char *past = NULL;
-        uint64_t id = strtoull(at, &past, 10);
-        if (id >> 8 * size)
-            return size == 2 ? "a u16 id is at most 65535" : "a u32 id is at most 4294967295";
-        memcpy(symbols + size * (*length)++, &id, size);
-        at = skip_blanks(past, end);
-        if (at == end)
-            return NULL;
-    }
-    return "this index holds tokens, so a pattern is comma-separated ids, such as 17,0,4";
+    return div_up(size, ID_ALIGNMENT) * ID_ALIGNMENT;
 }
 
-static int run_one(const struct search *search, const struct pattern *pattern)
+/* Runs the whole patterns, and moves what there is of the next to the front. */
+static bool hand_over(void *context)
 {
-    if (search->run)
-        return exit_status_of(search->run(search->index, pattern), NULL);
-    const struct pattern_batch batch = {&(cstkit_pattern){pattern->symbols, pattern->length},
-                                        &(struct label){pattern->label, pattern->label_size}, 1};
-    return search->run_batch(&batch, search->context);
+    struct gathering *all = context;
+    if (all->count > 0)
+        all->status =
+            all->run(&(struct pattern_batch){all->patterns, all->labels, all->count}, all->context);
+    all->count = 0;
+    all->used -= all->start;
+    if (all->start > 0)
+        memmove(all->bytes, all->bytes + all->start, all->used);
+    all->start = 0;
+    return all->status == EXIT_DONE && output_works();
 }
 
-static int search_one(const struct search *search, const char *text, size_t size)
+/* The bytes move only while no pattern points into them. */
+static bool make_room(struct gathering *all, size_t size)
 {
-    size_t symbol_size = search->info->symbol_size;
-    struct pattern pattern = {text, size, search->path ? text : NULL, size};
-    uint8_t *decoded = NULL;
-    const char *fault = NULL;
-    if (size > 0 && (search->hex || symbol_size > 1)) {
-        decoded = calloc(size, symbol_size);
-        if (!decoded)
-            return out_of_memory();
-        pattern.symbols = decoded;
-        pattern.length = 0;
-        fault = search->hex ? decode_hex(text, text + size, decoded, &pattern.length)
-                            : decode_ids(text, text + size, symbol_size, decoded, &pattern.length);
-    }
-    int status = !fault         ? run_one(search, &pattern)
-                 : search->path ? failure("%s:%" PRIu64 ": %s", search->path, search->line, fault)
-                                : usage_error("%s, not '%s'", fault, text);
-    free(decoded);
-    return status;
+    size += ID_ALIGNMENT;
+    TRY(all->used + size <= all->capacity || hand_over(all));
+    if (all->used + size <= all->capacity)
+        return true;
+    all->capacity = all->used + size + all->used / 2;
+    TRY(all->bytes = ck_grow(&all->job, all->bytes, all->capacity, 1));
+    return true;
 }
 
-static int search_line(struct search *search, const char *start, const char *end)
+static bool append(struct gathering *all, const void *bytes, size_t size)
 {
-    if (++search->line == 1) {
-        if (strncmp(start, "\xff\xfe", 2) == 0 || strncmp(start, "\xfe\xff", 2) == 0)
-            return failure(
-                "%s:1: the file is in UTF-16; convert it with `iconv -f UTF-16 -t UTF-8`",
-                search->path);
-        start += strncmp(start, "\xef\xbb\xbf", 3) == 0 ? 3 : 0;
-    }
-    cstkit_format format = search->info->format;
-    bool blanks_are_symbols =
-        !search->hex && (format == CSTKIT_FORMAT_RAW || format == CSTKIT_FORMAT_LINES);
-    if (!blanks_are_symbols) {
-        start = skip_blanks(start, end);
-        while (end > start && isblank((unsigned char)end[-1]))
+    TRY(make_room(all, size));
+    memcpy(all->bytes + all->used, bytes, size);
+    all->used += size;
+    return true;
+}
+
+static bool on_begin(void *context, cstkit_format format, bool collection)
+{
+    (void)collection;
+    struct gathering *all = context;
+    all->are_lines = format == CSTKIT_FORMAT_LINES;
+    all->shift = format_shift(format);
+    return all->shift == 0 || 1u << all->shift == all->info->symbol_size ||
+           ck_fail(&all->job, CSTKIT_ERR_ARGUMENT,
+                   "%s is read as %u-byte symbols, but the index holds %u-byte symbols", all->path,
+                   1u << all->shift, all->info->symbol_size);
+}
+
+static bool on_document(void *context, const char *name)
+{
+    struct gathering *all = context;
+    all->number++;
+    all->name_size = all->are_lines ? 0 : strlen(name);
+    TRY(append(all, name, all->name_size));
+    all->used = aligned(all->used);
+    return true;
+}
+
+static bool on_symbols(void *context, const void *symbols, size_t count)
+{
+    struct gathering *all = context;
+    return append(all, symbols, count << all->shift);
+}
+
+static struct label trim_line(const struct gathering *all, struct label line)
+{
+    const char *at = line.text, *end = at + line.size;
+    if (starts_with((const uint8_t *)at, line.size, UTF8_BOM, UTF8_BOM_SIZE))
+        at += UTF8_BOM_SIZE;
+    const cstkit_format format = all->info->format;
+    if (is_spelled(all->info, all->hex) || format == CSTKIT_FORMAT_FASTA ||
+        format == CSTKIT_FORMAT_FASTQ) {
+        while (at < end && isblank((unsigned char)*at))
+            at++;
+        while (end > at && isblank((unsigned char)end[-1]))
             end--;
     }
-    return start < end ? search_one(search, start, (size_t)(end - start)) : EXIT_DONE;
+    return (struct label){at, (size_t)(end - at)};
 }
 
-/* Lines end with LF, CRLF or CR, as in the input. */
-static int search_file(struct search *search, FILE *file)
+/* The empty pattern occurs everywhere, which nobody means to ask. */
+static bool skip_empty(struct gathering *all, struct label name)
 {
-    char *text = NULL;
-    size_t capacity = 0;
-    int status = EXIT_DONE;
-    while (status == EXIT_DONE && output_works()) {
-        ssize_t size = getline(&text, &capacity, file);
-        if (size < 0 || ferror(file)) {
-            if (!feof(file))
-                status = failure("cannot read %s: %s", search->path, strerror(errno));
-            break;
-        }
-        const char *start = text, *end = text + size - (text[size - 1] == '\n');
-        do {
-            const char *stop = memchr(start, '\r', (size_t)(end - start));
-            status = search_line(search, start, stop ? stop : end);
-            start = stop ? stop + 1 : end;
-        } while (start < end && status == EXIT_DONE);
+    all->used = all->start;
+    if (all->are_lines || all->warned_of_empty)
+        return true;
+    all->warned_of_empty = true;
+    return ck_report(&all->job, CSTKIT_EVENT_WARNING,
+                     "%s: '%.*s' is empty; it and others like it are skipped", all->path,
+                     (int)name.size, name.text);
+}
+
+static bool fail_spelling(struct gathering *all, struct label name, const char *fault)
+{
+    return all->are_lines ? ck_fail(&all->job, CSTKIT_ERR_INPUT, "%s:%" PRIu64 ": %s", all->path,
+                                    all->number, fault)
+                          : ck_fail(&all->job, CSTKIT_ERR_INPUT, "%s: '%.*s': %s", all->path,
+                                    (int)name.size, name.text, fault);
+}
+
+static bool on_document_end(void *context)
+{
+    struct gathering *all = context;
+    const size_t size = all->used - all->start - aligned(all->name_size);
+    const bool spelled = all->shift == 0 && is_spelled(all->info, all->hex);
+    TRY(make_room(all, spelled ? size * all->info->symbol_size + ID_ALIGNMENT : 0));
+    struct label label = {(const char *)all->bytes + all->start, all->name_size};
+    struct label text = {label.text + aligned(all->name_size), size};
+    if (all->are_lines)
+        label = text = trim_line(all, text);
+    if (text.size == 0)
+        return skip_empty(all, label);
+
+    cstkit_pattern *pattern = &all->patterns[all->count];
+    *pattern = (cstkit_pattern){text.text, text.size >> all->shift};
+    all->used = aligned(all->used);
+    if (spelled) {
+        const char *fault = decode(all->info, all->hex, text, all->bytes + all->used, pattern);
+        TRY(!fault || fail_spelling(all, label, fault));
+        all->used += aligned(pattern->length * all->info->symbol_size);
     }
-    free(text);
-    return status;
+    all->labels[all->count++] = label;
+    all->start = all->used;
+    return all->count < BATCH_PATTERNS || hand_over(all);
 }
 
-static int search_all(const struct arguments *arguments, const cstkit_index *index, pattern_fn run,
-                      batch_fn run_batch, void *context)
+static bool gather(struct gathering *all, const char *path)
 {
-    struct search search = {.index = index,
-                            .info = cstkit_index_info(index),
-                            .run = run,
-                            .run_batch = run_batch,
-                            .context = context,
-                            .hex = arguments->text[OPTION_HEX] != NULL,
-                            .path = arguments->text[OPTION_PATTERNS]};
-    if (search.hex && search.info->symbol_size > 1)
-        return usage_error(
-            "--hex is for bytes, but this index holds tokens: give comma-separated ids");
-    if (!search.path)
-        return search_one(&search, arguments->operands[1], strlen(arguments->operands[1]));
-    if (strcmp(search.path, "-") == 0) {
-        search.path = "standard input";
-        return search_file(&search, stdin);
+    struct job *job = &all->job;
+    struct stat status;
+    if (strcmp(path, "-") == 0)
+        all->path = "standard input";
+    else if (stat(path, &status) == 0 && S_ISDIR(status.st_mode))
+        return ck_fail(job, CSTKIT_ERR_IO, "cannot read %s: Is a directory", path);
+    all->capacity = block_rows(job, BATCH_BYTES);
+    TRY((all->bytes = ck_alloc(job, all->capacity, 1)) &&
+        (all->patterns = ck_alloc(job, BATCH_PATTERNS, sizeof *all->patterns)) &&
+        (all->labels = ck_alloc(job, BATCH_PATTERNS, sizeof *all->labels)));
+    const struct document_sink sink = {.begin = on_begin,
+                                       .document = on_document,
+                                       .symbols = on_symbols,
+                                       .document_end = on_document_end,
+                                       .waiting = hand_over,
+                                       .context = all};
+    return ck_patterns_read(job, all->info->format, path, &sink);
+}
+
+static int run_operand(const struct gathering *all, const char *operand)
+{
+    const struct label text = {operand, strlen(operand)};
+    cstkit_pattern pattern = {operand, text.size};
+    uint8_t *symbols = NULL;
+    const char *fault = NULL;
+    if (text.size > 0 && is_spelled(all->info, all->hex)) {
+        symbols = calloc(text.size, all->info->symbol_size);
+        if (!symbols)
+            return out_of_memory();
+        fault = decode(all->info, all->hex, text, symbols, &pattern);
     }
-    FILE *file = fopen(search.path, "re");
-    if (!file)
-        return failure("cannot read %s: %s", search.path, strerror(errno));
-    int status = search_file(&search, file);
-    (void)fclose(file);
+    const struct pattern_batch batch = {&pattern, &(struct label){NULL, 0}, 1};
+    const int status =
+        fault ? usage_error("%s, not '%s'", fault, operand) : all->run(&batch, all->context);
+    free(symbols);
     return status;
-}
-
-int for_each_pattern(const struct arguments *arguments, const cstkit_index *index, pattern_fn run)
-{
-    return search_all(arguments, index, run, NULL, NULL);
 }
 
 int for_each_batch(const struct arguments *arguments, const cstkit_index *index, batch_fn run,
                    void *context)
 {
-    return search_all(arguments, index, NULL, run, context);
-}
-
-void print_label(const struct pattern *pattern)
-{
-    if (pattern->label) {
-        print_field(pattern->label, pattern->label_size);
-        putchar('\t');
-    }
+    struct gathering all = {.info = cstkit_index_info(index),
+                            .path = arguments->text[OPTION_PATTERNS],
+                            .hex = arguments->text[OPTION_HEX] != NULL,
+                            .run = run,
+                            .context = context};
+    if (all.hex && all.info->symbol_size > 1)
+        return usage_error(
+            "--hex is for bytes, but this index holds tokens: give comma-separated ids");
+    if (!all.path)
+        return run_operand(&all, arguments->operands[1]);
+    if (ck_job_begin(&all.job, &arguments->options))
+        gather(&all, all.path);
+    hand_over(&all); /* also what came before a fault */
+    cstkit_error error;
+    const cstkit_status status = ck_job_end(&all.job, &error);
+    return all.status != EXIT_DONE ? all.status : exit_status_of(status, &error);
 }

@@ -1,0 +1,75 @@
+#include "construct/input/detect.h"
+
+static const char *const compressed_endings[] = {".gz",  ".gzip", ".bgz", ".bgzf", ".xz",
+                                                 ".zst", ".zstd", ".bz2", NULL};
+static const char *const fasta_endings[] = {".fa",  ".fasta", ".fna", ".faa", ".ffn",
+                                            ".frn", ".fas",   ".fsa", ".mfa", NULL};
+static const char *const fastq_endings[] = {".fq", ".fastq", NULL};
+static const char *const jsonl_endings[] = {".jsonl", ".ndjson", NULL};
+static const char *const numpy_endings[] = {".npy", NULL};
+/* Of samtools, Picard, BWA, Bowtie, HISAT, minimap2, BLAST, checksum tools and ourselves. */
+static const char *const companion_endings[] = {
+    ".fai", ".gzi",  ".dict", ".amb", ".ann", ".bwt", ".pac",  ".sa",     ".0123", ".bwt.2bit.64",
+    ".bt2", ".bt2l", ".ebwt", ".ht2", ".mmi", ".ndb", ".nhr",  ".nin",    ".njs",  ".nog",
+    ".nos", ".not",  ".nsq",  ".ntf", ".nto", ".pdb", ".phr",  ".pin",    ".pjs",  ".pog",
+    ".pos", ".pot",  ".psq",  ".ptf", ".pto", ".md5", ".sha1", ".sha256", ".cst",  NULL};
+static const char *const companion_names[] = {
+    "readme",     "readme.md", "readme.txt", "license",          "license.md", "license.txt",
+    "checksums",  "md5sums",   "md5sum.txt", "md5checksums.txt", "sha256sums", ".gitattributes",
+    ".gitignore", ".ds_store", "thumbs.db",  "desktop.ini",      NULL};
+
+const char *ck_format_name(cstkit_format format)
+{
+    static const char *const names[] = {"auto",  "raw", "fasta", "fastq",
+                                        "lines", "u16", "u32",   "jsonl"};
+    return names[format];
+}
+
+/* In ASCII, whatever the host program's locale. */
+static bool ends_with(const char *path, size_t length, const char *ending)
+{
+    size_t size = strlen(ending);
+    TRY(size <= length);
+    for (size_t i = 0; i < size; i++) {
+        char byte = path[length - size + i];
+        TRY((byte >= 'A' && byte <= 'Z' ? byte - 'A' + 'a' : byte) == ending[i]);
+    }
+    return true;
+}
+
+/* The length of the ending that the first `length` bytes of `path` have, or 0. */
+static size_t ending_length(const char *path, size_t length, const char *const *endings)
+{
+    for (; *endings; endings++)
+        if (ends_with(path, length, *endings))
+            return strlen(*endings);
+    return 0;
+}
+
+bool ck_named_compressed(const char *path)
+{
+    return ending_length(path, strlen(path), compressed_endings) > 0;
+}
+
+cstkit_format ck_format_by_name(const char *path)
+{
+    size_t length = strlen(path);
+    length -= ending_length(path, length, compressed_endings);
+    if (ending_length(path, length, fasta_endings) > 0)
+        return CSTKIT_FORMAT_FASTA;
+    if (ending_length(path, length, fastq_endings) > 0)
+        return CSTKIT_FORMAT_FASTQ;
+    if (ending_length(path, length, jsonl_endings) > 0)
+        return CSTKIT_FORMAT_JSONL;
+    return ending_length(path, length, numpy_endings) > 0 ? CSTKIT_FORMAT_U32 : CSTKIT_FORMAT_RAW;
+}
+
+bool ck_named_companion(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    const char *name = slash ? slash + 1 : path;
+    const size_t length = strlen(name);
+    /* macOS keeps the attributes of NAME in ._NAME. */
+    return strncmp(name, "._", 2) == 0 || ending_length(name, length, companion_endings) > 0 ||
+           ending_length(name, length, companion_names) == length;
+}
