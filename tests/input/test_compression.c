@@ -1,9 +1,8 @@
 /* Compressed input is read whole or refused. */
 #include "tests/input/transcript.h"
 
-#include <archive.h>
-#include <archive_entry.h>
-#include <xxhash.h>
+#include <stdio.h>
+#include <stdlib.h>
 
 #define FIRST ">a\nACGTTGCATTGACCAGTAGGACCATTTGACAGATTACAGGCATCGA\n>b\nGG"
 #define SECOND "TTGACCAGTAGGACCATT\n>c\nACGT\n"
@@ -14,36 +13,23 @@ static const struct {
     const char *filter, *path;
 } kinds[] = {{"gzip", "x.GZ"}, {"xz", "x.xz"}, {"zstd", "x.zst"}, {"bzip2", "x.bz2"}};
 
-/* libarchive's writer leaves out the checksum that the zstd command adds. So this is a frame by
- * hand: a header with the size, one stored block, and the checksum. */
-static size_t store_as_zstd(const char *text, uint8_t *to)
+/* By the format's own command, with `flags`. */
+static size_t pack_with(int kind, const char *flags, const void *data, size_t size, uint8_t *to)
 {
-    size_t size = strlen(text);
-    const uint8_t header[] = {
-        0x28, 0xb5, 0x2f, 0xfd, 0x24, (uint8_t)size, (uint8_t)(size << 3 | 1), (uint8_t)(size >> 5),
-        0};
-    uint32_t checksum = (uint32_t)XXH64(text, size, 0);
-    memcpy(mempcpy(mempcpy(to, header, sizeof header), text, size), &checksum, sizeof checksum);
-    return sizeof header + size + sizeof checksum;
+    char command[64];
+    write_file("plain", data, size);
+    (void)snprintf(command, sizeof command, "%s %s < plain > packed", kinds[kind].filter, flags);
+    ck_assert_int_eq(system(command), 0); /* NOLINT(cert-env33-c) */
+    uint8_t *packed = read_file("packed", &size);
+    ck_assert_uint_le(size, ROOM / 4);
+    memcpy(to, packed, size);
+    free(packed);
+    return size;
 }
 
 static size_t pack(int kind, const char *text, uint8_t *to)
 {
-    if (strcmp(kinds[kind].filter, "zstd") == 0)
-        return store_as_zstd(text, to);
-    struct archive *archive = archive_write_new();
-    struct archive_entry *entry = archive_entry_new();
-    size_t size = 0;
-    archive_entry_set_filetype(entry, AE_IFREG);
-    ck_assert_int_eq(archive_write_add_filter_by_name(archive, kinds[kind].filter), ARCHIVE_OK);
-    ck_assert_int_eq(archive_write_set_format_raw(archive), ARCHIVE_OK);
-    ck_assert_int_eq(archive_write_set_bytes_in_last_block(archive, 1), ARCHIVE_OK);
-    ck_assert_int_eq(archive_write_open_memory(archive, to, ROOM / 4, &size), ARCHIVE_OK);
-    ck_assert_int_eq(archive_write_header(archive, entry), ARCHIVE_OK);
-    ck_assert_int_ge(archive_write_data(archive, text, strlen(text)), 0);
-    ck_assert_int_eq(archive_write_free(archive), ARCHIVE_OK);
-    archive_entry_free(entry);
-    return size;
+    return pack_with(kind, "-1", text, strlen(text), to);
 }
 
 START_TEST(members_are_joined)
@@ -122,6 +108,50 @@ START_TEST(raw_is_decompressed_only_when_asked)
 }
 END_TEST
 
+START_TEST(twice_packed_is_unpacked_once)
+{
+    uint8_t once[ROOM], twice[ROOM];
+    const size_t size = pack(_i, "text", once);
+    write_file("x", twice, pack_with(_i, "-1", once, size, twice));
+    const struct transcript *result = transcribe_path("x", CSTKIT_FORMAT_RAW, CSTKIT_DECOMPRESS);
+    ck_assert_uint_eq(result->size, 3 + size);
+    ck_assert_mem_eq(result->text + 3, once, size);
+    ck_assert_ptr_nonnull(strstr(result->warnings, "unpacked once"));
+}
+END_TEST
+
+START_TEST(windows_count_against_the_limit)
+{
+    static const char *const flags[] = {"", "--lzma2=preset=0,dict=16MiB", "--zstd=wlog=24", "-9"};
+    uint8_t packed[ROOM];
+    const size_t size = pack_with(_i, flags[_i], "text", 4, packed);
+    const struct source source = {.buffer = packed, .buffer_size = size};
+    cstkit_options options = {.format = CSTKIT_FORMAT_LINES, .memory = BASE_MEMORY + 3 * MIB};
+    expect_error(transcribe_with(&source, options, false), CSTKIT_ERR_MEMORY, "window needs");
+    options.memory += 16 * MIB;
+    expect_text(transcribe_with(&source, options, false), "[1]text");
+}
+END_TEST
+
+/* Above the 128 MiB at which libzstd stops by itself. */
+START_TEST(long_zstd_windows_are_read)
+{
+    uint8_t packed[ROOM];
+    const size_t size = pack_with(2, "--zstd=wlog=28", "text", 4, packed);
+    expect_text(transcribe_bytes(packed, size, CSTKIT_FORMAT_LINES, false), "[1]text");
+}
+END_TEST
+
+START_TEST(bytes_may_come_one_by_one)
+{
+    uint8_t packed[ROOM];
+    size_t size = pack(_i, FIRST, packed);
+    size += pack(_i, SECOND, packed + size);
+    expect_text(transcribe_dripped(packed, size, CSTKIT_FORMAT_FASTA, (cstkit_options){0}),
+                EXPECTED);
+}
+END_TEST
+
 int main(void)
 {
     Suite *suite = suite_create("compression");
@@ -131,5 +161,9 @@ int main(void)
     tcase_add_loop_test(tests, no_flipped_bit_changes_the_text, 0, COUNT_OF(kinds));
     tcase_add_test(tests, zeros_may_follow_gzip_but_not_interrupt_it);
     tcase_add_loop_test(tests, raw_is_decompressed_only_when_asked, 0, COUNT_OF(kinds));
+    tcase_add_loop_test(tests, twice_packed_is_unpacked_once, 0, COUNT_OF(kinds));
+    tcase_add_loop_test(tests, windows_count_against_the_limit, 1, COUNT_OF(kinds));
+    tcase_add_test(tests, long_zstd_windows_are_read);
+    tcase_add_loop_test(tests, bytes_may_come_one_by_one, 0, COUNT_OF(kinds));
     return run_suite(suite);
 }
