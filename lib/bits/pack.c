@@ -1,9 +1,12 @@
 #include "lib/bits/pack.h"
 
+/* The widest value that 8 bytes hold, at whatever bit of the first it starts. */
+#define MAX_LANE_WIDTH 56u
+
 static void unpack_portable(const uint8_t *bytes, unsigned skip, unsigned width, size_t count,
                             uint64_t *values)
 {
-    if (width > 56) {
+    if (width > MAX_LANE_WIDTH) {
         for (size_t k = 0; k < count; k++)
             values[k] = packed_get(bytes, skip + k * width, width);
         return;
@@ -14,12 +17,13 @@ static void unpack_portable(const uint8_t *bytes, unsigned skip, unsigned width,
 }
 
 /* `to` may be `values`, or lie before it. */
-INLINE void pack_portable(uint8_t *to, const uint64_t *values, unsigned width, size_t count)
+INLINE void pack_words(uint8_t *to, const uint64_t *values, unsigned width, size_t count)
 {
     uint64_t word = 0;
     unsigned used = 0;
     for (size_t k = 0; k < count; k++) {
         const uint64_t value = values[k];
+        ASSERT(value <= low_bits(width));
         word |= value << used;
         used += width;
         if (used >= 64) {
@@ -31,6 +35,11 @@ INLINE void pack_portable(uint8_t *to, const uint64_t *values, unsigned width, s
     }
     if (used > 0)
         store64(to, word);
+}
+
+static void pack_portable(uint64_t *values, unsigned width, size_t count)
+{
+    pack_words((uint8_t *)values, values, width, count);
 }
 
 #ifdef HAVE_X86_KERNELS
@@ -87,8 +96,8 @@ TARGET_AVX2 static void pack_avx2(uint64_t *values, unsigned width, size_t count
             _mm256_storeu_si256((void *)(values + k / 2), _mm256_permute4x64_epi64(both, 0xd8));
         }
     }
-    pack_portable((uint8_t *)values, values, joined * width, whole / joined);
-    pack_portable((uint8_t *)values + whole / 8 * width, values + whole, width, count - whole);
+    pack_words((uint8_t *)values, values, joined * width, whole / joined);
+    pack_words((uint8_t *)values + whole / 8 * width, values + whole, width, count - whole);
 }
 
 TARGET_AVX512 static void unpack_avx512(const uint8_t *bytes, unsigned skip, unsigned width,
@@ -112,7 +121,8 @@ TARGET_AVX512 static void unpack_avx512(const uint8_t *bytes, unsigned skip, uns
     unpack_portable(bytes, skip, width, count - k, values + k);
 }
 
-/* From 8 bits up, only neighbours share a byte: even and odd lanes are shuffled apart. */
+/* From 8 bits up, only neighbours share a byte: even and odd lanes are shuffled apart. Each store
+ * of 64 bytes ends within the values already loaded, so packing in place is safe. */
 TARGET_AVX512 static void pack_avx512(uint64_t *values, unsigned width, size_t count)
 {
     uint8_t sources[2][64] = {{0}};
@@ -137,31 +147,25 @@ TARGET_AVX512 static void pack_avx512(uint64_t *values, unsigned width, size_t c
                             _mm512_or_si512(_mm512_maskz_permutexvar_epi8(filled[0], even, lanes),
                                             _mm512_maskz_permutexvar_epi8(filled[1], odd, lanes)));
     }
-    pack_portable(to, values + whole, width, count - whole);
+    pack_words(to, values + whole, width, count - whole);
 }
 #endif
 
 void ck_unpack(enum cpu_level cpu, const uint8_t *bytes, unsigned skip, unsigned width,
                size_t count, uint64_t *values)
 {
-    BY_CPU(width <= 56 ? cpu : CPU_PORTABLE, unpack_portable, unpack_avx2, unpack_avx512)
+    ASSERT(skip < 8 && width >= 1 && width <= 64);
+    BY_CPU(width <= MAX_LANE_WIDTH ? cpu : CPU_PORTABLE, unpack_portable, unpack_avx2,
+           unpack_avx512)
     (bytes, skip, width, count, values);
 }
 
 void ck_pack(enum cpu_level cpu, uint64_t *values, unsigned width, size_t count)
 {
-#ifdef HAVE_X86_KERNELS
-    if (cpu == CPU_AVX512 && width >= 8 && width <= 56) {
-        pack_avx512(values, width, count);
-        return;
-    }
-    if (cpu != CPU_PORTABLE) {
-        pack_avx2(values, width, count);
-        return;
-    }
-#endif
-    (void)cpu;
-    pack_portable((uint8_t *)values, values, width, count);
+    ASSERT(width >= 1 && width <= 64);
+    BY_CPU(cpu, pack_portable, pack_avx2,
+           width >= 8 && width <= MAX_LANE_WIDTH ? pack_avx512 : pack_avx2)
+    (values, width, count);
 }
 
 void ck_bits_merge(uint64_t *to, uint64_t at, const uint64_t *from, uint64_t count)

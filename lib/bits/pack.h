@@ -1,4 +1,5 @@
-/* Kernels between 64-bit values and values packed at any width, lowest bit first. */
+/* Kernels between 64-bit values and values packed at any width, lowest bit first. Widths are
+ * 1 to 64, no pointer need be aligned beyond its type, and all forms give the same bytes. */
 #ifndef CK_PACK_H
 #define CK_PACK_H
 
@@ -8,6 +9,7 @@
 /* Readable bytes that packed input must have after its end. */
 #define PACK_SLACK 64u
 
+/* Reads up to 7 bytes past the value's last. */
 INLINE uint64_t packed_get(const uint8_t *bytes, uint64_t bit, unsigned width)
 {
     const unsigned skip = bit % 8;
@@ -17,10 +19,12 @@ INLINE uint64_t packed_get(const uint8_t *bytes, uint64_t bit, unsigned width)
     return value & low_bits(width);
 }
 
-/* The first value starts at bit `skip` < 8. */
+/* The first value starts at bit `skip` < 8. Reads up to PACK_SLACK bytes past the last value, and
+ * writes exactly `count` values, which must not overlap `bytes`. */
 void ck_unpack(enum cpu_level cpu, const uint8_t *bytes, unsigned skip, unsigned width,
                size_t count, uint64_t *values);
-/* In place; the last word is filled up with zeros. Each value must fit the width. */
+/* In place; the last word is filled up with zeros. Each value must fit the width. Touches
+ * nothing past values[count - 1], and leaves rubbish between the last packed word and there. */
 void ck_pack(enum cpu_level cpu, uint64_t *values, unsigned width, size_t count);
 
 /* Ors `count` bits into `to` from bit `at`. Threads may fill neighbouring ranges at once. Bits of
