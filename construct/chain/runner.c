@@ -1,5 +1,6 @@
 /* Runs one stage, or the chain of them, reusing what is valid. */
 #include "construct/chain/stage.h"
+#include "lib/share/share.h"
 
 const char *cstkit_stage_name(cstkit_stage stage)
 {
@@ -25,14 +26,25 @@ static bool is_done(struct build *build, cstkit_stage stage, bool adopt, bool *d
     return true;
 }
 
-static bool commit(struct build *build, cstkit_stage stage, struct file *draft)
+bool ck_sum_drafts(struct build *build, const struct file *draft)
+{
+    struct job *job = build->job;
+    uint8_t summed = build->summed;
+    TRY(ck_ranks_broadcast(job, &summed, 1, 0));
+    build->summed = true;
+    return summed || (ck_share_checksum(job, draft, &build->checksums[0]) &&
+                      (!build->by_product ||
+                       ck_share_checksum(job, build->by_product, &build->checksums[1])));
+}
+
+static bool commit(struct build *build, cstkit_stage stage, struct file *draft, uint64_t checksum)
 {
     const enum product product = build->stages[stage].product;
     const struct plan plan = ck_plan_of(build, stage);
-    struct record record;
+    const struct record record =
+        ck_cache_record(&build->cache, draft->size, checksum, plan.inputs, plan.method);
     build->made |= ONLY(product);
-    return ck_cache_describe(&build->cache, draft, plan.inputs, plan.method, &record) &&
-           ck_cache_commit(&build->cache, product, &record, draft);
+    return ck_cache_commit(&build->cache, product, &record, draft);
 }
 
 bool ck_run_stage(struct build *build, cstkit_stage stage)
@@ -57,8 +69,10 @@ bool ck_run_stage(struct build *build, cstkit_stage stage)
                              ? build->index_draft
                              : ck_draft(job, cache_path(&build->cache, row->product));
     build->by_product = NULL;
-    TRY(draft && row->run(build, &plan, draft) && commit(build, stage, draft) &&
-        (!build->by_product || commit(build, stage + 1, build->by_product)));
+    build->summed = false;
+    TRY(draft && row->run(build, &plan, draft) && ck_sum_drafts(build, draft) &&
+        commit(build, stage, draft, build->checksums[0]) &&
+        (!build->by_product || commit(build, stage + 1, build->by_product, build->checksums[1])));
     ck_release(job, mark);
     return ck_stage_ended(job, CSTKIT_EVENT_FINISHED, plan.method);
 }

@@ -41,6 +41,9 @@ struct build {
     unsigned made;   /* by this call */
     /* Set by a stage that has written the next one's file on the way. */
     struct file *by_product;
+    /* The checksums of the running stage's draft and by-product, once they are `summed`. */
+    bool summed;
+    uint64_t checksums[2];
 };
 
 /* ---- Running (runner.c, stage_text.c) ---- */
@@ -48,6 +51,9 @@ struct build {
 bool ck_run_text(struct build *build, const struct source *source);
 /* Runs a later stage, or reports that it is reused. */
 bool ck_run_stage(struct build *build, cstkit_stage stage);
+/* Takes the checksums of a stage's finished files, unless it has them. Collective: the runner calls
+ * it on rank 0 alone, so whoever runs a stage on all ranks calls it first. */
+bool ck_sum_drafts(struct build *build, const struct file *draft);
 /* Runs those after the text that the wanted products need. A temporary cache is emptied on the way.
  */
 bool ck_run_chain(struct build *build);

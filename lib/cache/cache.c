@@ -73,14 +73,24 @@ struct file *ck_cache_file(struct cache *cache, enum product product)
     return file;
 }
 
+struct record ck_cache_record(const struct cache *cache, uint64_t size, uint64_t checksum,
+                              unsigned inputs, const char *options)
+{
+    struct record record = {.listed = true,
+                            .integer = cache->integer,
+                            .size = size,
+                            .checksum = checksum,
+                            .inputs = inputs};
+    memcpy(record.options, options, min64(strlen(options), OPTIONS_SIZE - 1));
+    for (enum product input = 0; input < PRODUCT_COUNT; input++)
+        record.input_checksums[input] = cache->manifest.records[input].checksum;
+    return record;
+}
+
 bool ck_cache_describe(struct cache *cache, const struct file *file, unsigned inputs,
                        const char *options, struct record *record)
 {
-    *record = (struct record){
-        .listed = true, .integer = cache->integer, .size = file->size, .inputs = inputs};
-    memcpy(record->options, options, min64(strlen(options), OPTIONS_SIZE - 1));
-    for (enum product input = 0; input < PRODUCT_COUNT; input++)
-        record->input_checksums[input] = cache->manifest.records[input].checksum;
+    *record = ck_cache_record(cache, file->size, 0, inputs, options);
     return ck_checksum(cache->job, file, file->size, &record->checksum);
 }
 

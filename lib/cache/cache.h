@@ -46,7 +46,10 @@ bool ck_cache_state(struct cache *cache, enum product product, cstkit_state *sta
 /* Of a product that is done. */
 struct file *ck_cache_file(struct cache *cache, enum product product);
 
-/* A record of `file`, as made from the present `inputs`. */
+/* The record of a file, as made from the present `inputs`. */
+struct record ck_cache_record(const struct cache *cache, uint64_t size, uint64_t checksum,
+                              unsigned inputs, const char *options);
+/* The same, reading `file` for its checksum. */
 bool ck_cache_describe(struct cache *cache, const struct file *file, unsigned inputs,
                        const char *options, struct record *record);
 /* Lists a product, then renames its draft into place, if it is one. In that order a crash leaves a
