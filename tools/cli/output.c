@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <stdarg.h>
 #include <string.h>
+#include <unistd.h>
 
 struct voice voice = {.program = "cstkit"};
 
@@ -73,6 +74,10 @@ int finish_output(int status)
 {
     if (output_works())
         (void)fflush(stdout);
+    /* NFS reports a failed write only when a descriptor of the file is closed. */
+    const int copy = output_works() ? dup(STDOUT_FILENO) : -1;
+    if (copy >= 0 && close(copy) != 0 && errno != EINTR)
+        output_errno = errno;
     if (output_works() || output_errno == EPIPE || status != EXIT_DONE)
         return status;
     return failure("cannot write to standard output: %s", strerror(output_errno));
