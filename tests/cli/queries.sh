@@ -65,7 +65,7 @@ for size in 2 4; do
     prints "7 0 $top 7 0 300 \$" in_a_row cstkit dump text --cache tokens
     cmp <(cstkit extract ids.cst 0 6) ids
     refused 2 'at most' count ids.cst $((top + 1))
-    for pattern in seven '7,' ,7 '7 0' 7,-1; do
-        refused 2 comma-separated count ids.cst "$pattern"
+    for pattern in seven 7,,0 7.5 7,-1; do
+        refused 2 ids count ids.cst "$pattern"
     done
 done
