@@ -46,6 +46,12 @@ refused 2 'the input' verify index --report index
 refused 2 'the index' build text -o new --report d/../new
 refused 2 'the cache' lcp --cache c --report c/sa_cst.sdsl
 refused 1 gone/report.json build text -o new --report gone/report.json
+printf '>a\nACGT\n' > a.fa
+refused 2 'looks like input' build text -o new --report a.fa
+prints '>a\nACGT' cat a.fa
+for report in report.json report.svg; do
+    cstkit build -q text -o index --report $report
+done
 cmp text original
 [[ ! -e new ]]
 cstkit text -q text --cache fresh --report fresh/report.json

@@ -1,6 +1,7 @@
 #include "tools/cli/progress.h"
 
 #include "tools/cli/output.h"
+#include "tools/cli/overwrite.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -141,6 +142,8 @@ int run_with_progress(struct arguments *arguments, long_call call)
 {
     bool reports = arguments->text[OPTION_REPORT] != NULL;
     int exit_status = reports ? check_report_path(arguments) : EXIT_DONE;
+    if (exit_status == EXIT_DONE)
+        exit_status = check_overwrites(arguments);
     if (exit_status != EXIT_DONE)
         return exit_status;
     bool shows = !voice.silent && !arguments->text[OPTION_QUIET];
