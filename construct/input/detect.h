@@ -2,7 +2,10 @@
 #ifndef CK_DETECT_H
 #define CK_DETECT_H
 
-#include "construct/input/stream.h"
+#include "construct/input/unpack/unpack.h"
+
+#define ck_compression_of ck_codec_of
+#define UNCOMPRESSED NULL
 
 INLINE bool is_sequences(cstkit_format format)
 {
