@@ -81,7 +81,9 @@ uint64_t *sdsl::memory_manager::reallocate(uint64_t *block, uint64_t kept, uint6
 {
     constexpr uint64_t page = 4096;
     constexpr uint64_t huge_page = uint64_t{2} << 20;
-    auto *fresh = static_cast<uint64_t *>(std::calloc(words, sizeof *block));
+    // The search kernels read vectors of 32 KiB and more in place, up to 64 bytes past their end.
+    const uint64_t slack = words >= 32768 / sizeof *block ? 64 / sizeof *block : 0;
+    auto *fresh = static_cast<uint64_t *>(std::calloc(words + slack, sizeof *block));
     if (fresh == nullptr)
         throw std::bad_alloc();
     const uint64_t size = words * sizeof *block;
