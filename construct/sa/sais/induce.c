@@ -55,15 +55,20 @@ static bool count_half(void *context, const struct block *block)
     return true;
 }
 
+bool ck_count_text_bytes(const struct level *level, struct array counts)
+{
+    struct buckets buckets = {.level = level, .counts = counts};
+    memset(counts.bytes, 0, level->sigma << counts.shift);
+    return ck_parallel(level->job, (struct loop){level->length, MIB, 256 * sizeof(uint64_t),
+                                                 count_byte_block, add_byte_counts, &buckets});
+}
+
 static bool count_symbols(struct buckets *buckets)
 {
     const struct level *level = buckets->level;
     const uint64_t length = level->length;
-    if (level->text.shift == 0) {
-        memset(buckets->counts.bytes, 0, level->sigma << buckets->counts.shift);
-        return ck_parallel(level->job, (struct loop){length, MIB, 256 * sizeof(uint64_t),
-                                                     count_byte_block, add_byte_counts, buckets});
-    }
+    if (level->text.shift == 0)
+        return ck_count_text_bytes(level, buckets->counts);
     const bool halves =
         buckets->counts.bytes != buckets->cursors.bytes && length > block_rows(level->job, 1 << 18);
     TRY(ck_parallel(level->job, (struct loop){length, halves ? div_up(length, 2) : length, 0,

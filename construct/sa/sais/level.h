@@ -5,6 +5,7 @@
 #ifndef CK_SAIS_LEVEL_H
 #define CK_SAIS_LEVEL_H
 
+#include "construct/bwt.h"
 #include "lib/bits/bitmap.h"
 #include "lib/bits/vector.h"
 #include "lib/job/parallel.h"
@@ -27,7 +28,8 @@ struct level {
     struct job *job;
     struct array text; /* ends with its only 0 */
     struct array sa;
-    const struct vector *bwt; /* if not NULL, the passes write it; only for bytes */
+    const struct vector *bwt;   /* if not NULL, the passes write it; only for bytes */
+    const struct rows_out *out; /* if not NULL, the rows go there and not to `sa`; only for bytes */
     uint64_t length;
     uint64_t sigma;
     struct space spare; /* that the levels above do not need meanwhile */
@@ -96,6 +98,12 @@ bool ck_sort_lms_substrings(const struct level *level, const uint64_t *lms, uint
 
 /* From the sorted LMS suffixes in sa[0 .. lms_count) to the whole SA (induce.c). */
 bool ck_induce(const struct level *level, uint64_t lms_count);
+
+/* How often each symbol of a byte text occurs. */
+bool ck_count_text_bytes(const struct level *level, struct array counts);
+
+/* As ck_induce(), for a byte text whose rows go to `out`; the SA is only room (stream.c). */
+bool ck_induce_to_files(const struct level *level, uint64_t lms_count, const struct rows_out *out);
 
 /* One pass of it (induce_pass.c). `cursors` holds where each bucket is filled next: its start for
  * the L pass, its end for the S pass. `l_ends` is needed only by an S pass without flags. */

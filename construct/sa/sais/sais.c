@@ -89,8 +89,43 @@ static bool sort_level(const struct level *level)
     TRY(reduction.length > 0 || ck_name_by_sort(level, &reduction));
     TRY(solve(level, &reduction));
     ck_release(job, mark);
-    TRY(ck_induce(level, reduction.lms_count));
+    TRY(level->out ? ck_induce_to_files(level, reduction.lms_count, level->out)
+                   : ck_induce(level, reduction.lms_count));
     ck_release(job, mark);
+    return true;
+}
+
+static bool sort_top_level(void *context)
+{
+    struct level *level = context;
+    struct job *job = level->job;
+    plan_progress(level, job->span_start, job->span_end);
+    job->span_end = job->span_start;
+    return sort_level(level);
+}
+
+/* A short text would spend more on starting threads than on sorting. */
+static bool sort_text(struct level *level)
+{
+    return level->length > block_rows(level->job, BLOCK_ROWS)
+               ? ck_with_crew(level->job, sort_top_level, level)
+               : sort_top_level(level);
+}
+
+bool ck_sais_rows(struct job *job, const struct rows_out *out, unsigned entry_shift)
+{
+    const struct text *text = out->text;
+    ASSERT(text->shift == 0 && text->length > 1);
+    struct level level = {
+        .job = job,
+        .text = {text->bytes, 0},
+        .sa = {ck_alloc(job, text->length, (size_t)1 << entry_shift), entry_shift},
+        .out = out,
+        .length = text->length,
+        .sigma = text->sigma,
+    };
+    TRY(level.sa.bytes && sort_text(&level));
+    ck_free(job, level.sa.bytes);
     return true;
 }
 
@@ -105,12 +140,9 @@ bool ck_sais(struct job *job, const struct text *text, void *sa, unsigned entry_
         .length = text->length,
         .sigma = text->sigma,
     };
-    const double start = job->span_start;
-    plan_progress(&level, start, job->span_end);
-    job->span_end = start;
     /* The sentinel's row is the only one that no pass fills. */
     const uint8_t last = (uint8_t)text_before(text, text->length - 1);
-    return (!bwt || ck_write(job, bwt->file, bwt->offset, &last, 1)) && sort_level(&level);
+    return (!bwt || ck_write(job, bwt->file, bwt->offset, &last, 1)) && sort_text(&level);
 }
 
 uint64_t ck_sais_memory(uint64_t length, uint64_t sigma, unsigned entry_shift)
