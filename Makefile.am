@@ -31,12 +31,14 @@ TEST_LDADD = tests/libsupport.la libinternal.la $(CHECK_LIBS)
 TEST_EXTENSIONS = .sh
 SH_LOG_COMPILER = bash
 AM_TESTS_ENVIRONMENT = export CSTKIT='$(abs_top_builddir)/cstkit' MPIRUN='$(MPIRUN)' \
-	top_srcdir='$(abs_top_srcdir)' top_builddir='$(abs_top_builddir)';
+	top_srcdir='$(abs_top_srcdir)' top_builddir='$(abs_top_builddir)' \
+	CC_LINK='$(CC) $(CFLAGS) $(LDFLAGS)' CXX_LINK='$(CXX) $(CXXFLAGS) $(LDFLAGS)';
 
 bin_PROGRAMS =
 noinst_PROGRAMS =
 EXTRA_PROGRAMS =
 check_PROGRAMS =
+check_LIBRARIES =
 check_LTLIBRARIES =
 dist_man_MANS =
 TESTS =
@@ -81,6 +83,7 @@ include tests/query/local.am
 include tests/input/local.am
 include tests/cli/local.am
 include tests/faults/local.am
+include tests/hosts/local.am
 include tests/fuzz/local.am
 
 dist-hook:

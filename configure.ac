@@ -76,6 +76,10 @@ LIBS=$saved_LIBS
 PKG_CHECK_MODULES([CHECK], [check >= 0.15], [have_check=yes], [have_check=no])
 AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
 
+AC_ARG_VAR([SDSL3_INCLUDE], [the directory that holds sdsl 3's sdsl/, for the tests])
+: "${SDSL3_INCLUDE=/usr/include/seqan3/submodules/sdsl-lite/include}"
+AM_CONDITIONAL([HAVE_SDSL3], [test -f "$SDSL3_INCLUDE/sdsl/version.hpp"])
+
 AC_ARG_WITH([mpi], [AS_HELP_STRING([--without-mpi], [do not build cstkit-mpi])])
 AC_ARG_VAR([MPIRUN], [the command that starts MPI programs, for the tests])
 have_mpi=no
