@@ -34,8 +34,7 @@ WARNING_FLAGS="-Wall -Wextra -Wconversion"
 AS_IF([test "$enable_werror" = yes], [WARNING_FLAGS="$WARNING_FLAGS -Werror"])
 AC_SUBST([WARNING_FLAGS])
 
-PKG_CHECK_MODULES([DEPS], [libdivsufsort libdivsufsort64 libxxhash >= 0.8 libarchive zlib
-                            liblzma libzstd])
+PKG_CHECK_MODULES([DEPS], [libdivsufsort libdivsufsort64 libxxhash >= 0.8 zlib liblzma libzstd])
 
 # bzip2 has no pkg-config file, and yajl's names a directory that its own headers cannot use.
 AC_DEFUN([CK_NEED_LIBRARY], [

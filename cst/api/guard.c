@@ -1,6 +1,9 @@
 #include "cst/api/guard.h"
 
-#include "construct/input/formats.h"
+#include "construct/input/detect.h"
+#include "construct/input/npy.h"
+#include "construct/input/unicode.h"
+#include "construct/input/unpack/unpack.h"
 #include "cst/index/trailer.h"
 
 #include <errno.h>
@@ -127,20 +130,20 @@ static const char *extension_of(const char *path)
 static const char *kind_of_input(const char *path, const struct stream *head,
                                  const char *const *inputs, size_t input_count)
 {
-    if (ck_format_by_name(path) != CSTKIT_FORMAT_RAW || ck_named_compressed(path) ||
-        strcmp(extension_of(path), ".npy") == 0)
+    if (ck_format_by_name(path) != CSTKIT_FORMAT_RAW || ck_named_compressed(path))
         return "has the name of a known format";
     if (ck_format_by_content(head) != CSTKIT_FORMAT_RAW)
         return "holds sequences";
-    if (ck_compression_of(head) != UNCOMPRESSED)
+    if (ck_looks_like_jsonl(head))
+        return "holds JSON Lines";
+    if (ck_codec_of(head))
         return "holds compressed data";
-    if (starts_with(head->data, head->size, "\x93NUMPY", 6))
+    if (HAS_MAGIC(head, NPY_MAGIC))
         return "holds a NumPy array";
     if (strcmp(extension_of(path), ".cst") == 0)
         return NULL;
     /* Even a cut-off index has a zero among its first eight bytes, which are a length. */
-    if (!memchr(head->data, 0, head->size) || starts_with(head->data, head->size, "\xff\xfe", 2) ||
-        starts_with(head->data, head->size, "\xfe\xff", 2))
+    if (!memchr(head->data, 0, head->size) || ck_marked_encoding(head))
         return "holds text";
     for (size_t k = 0; k < input_count && *extension_of(path); k++)
         if (strcmp(extension_of(inputs[k]), extension_of(path)) == 0)
