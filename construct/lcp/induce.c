@@ -1,6 +1,6 @@
 /* Pass 3 of a block. In place of the paper's stack, a byte per symbol holds its running minimum:
  * each row lowers all lanes, reads its own, and raises that to 255 again. */
-#include "construct/lcp/kernels.h"
+#include "construct/lcp/phase1_kernels.h"
 
 /* A window into this has 255 in one lane only. */
 static const uint8_t one_hot[512] = {[256] = 255};

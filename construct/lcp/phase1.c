@@ -4,9 +4,9 @@
  *
  * In a piece, the LF targets of one symbol are consecutive rows: the paper's queue of that symbol.
  * With the small values in memory a queue is a pointer into them; on disk, it is a buffer. */
-#include "construct/lcp/kernels.h"
+#include "construct/lcp/phase1_kernels.h"
 #include "construct/lcp/lcp.h"
-#include "construct/lcp/pieces.h"
+#include "construct/lcp/strips.h"
 
 #define PIECE_ROWS 65536u
 /* On disk, each piece costs a call per symbol. */

@@ -1,5 +1,5 @@
 /* Phase 1 by comparing every pair of neighbours: for any alphabet, and any range of rows. */
-#include "construct/lcp/kernels.h"
+#include "construct/lcp/phase1_kernels.h"
 #include "construct/lcp/lcp.h"
 
 #define BLOCK_ROWS 65536u

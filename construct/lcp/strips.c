@@ -1,4 +1,4 @@
-#include "construct/lcp/pieces.h"
+#include "construct/lcp/strips.h"
 
 #include "construct/text.h"
 #include "lib/job/parallel.h"

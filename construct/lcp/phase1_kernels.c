@@ -1,5 +1,5 @@
 /* Passes 1 and 2 of a block: which rows need the text, and their comparison. */
-#include "construct/lcp/kernels.h"
+#include "construct/lcp/phase1_kernels.h"
 
 #define AHEAD 24u
 
