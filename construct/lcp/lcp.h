@@ -1,9 +1,9 @@
-/* The LCP array by any of the algorithms. See docs/lcp.md. */
+/* The LCP array by any of the algorithms. See docs/lcp.md, then phase1.c and phase2.c. */
 #ifndef CK_LCP_H
 #define CK_LCP_H
 
+#include "construct/lcp/large.h"
 #include "construct/text.h"
-#include "lib/bits/bitmap.h"
 #include "lib/job/parallel.h"
 
 struct lcp_task {
@@ -13,50 +13,70 @@ struct lcp_task {
     struct output *output;
 };
 
-/* `algorithm` is not auto. */
+/* Writes the array to the output. `algorithm` is neither auto nor external. */
 bool ck_lcp(const struct lcp_task *task, cstkit_lcp_algorithm algorithm);
-/* The algorithm that the options and the memory limit call for, and its memory with the text's. */
+/* Of the algorithms that hold the text, the one that the options and the memory limit call for,
+ * and its memory with the text's. That may be more than the limit. */
 cstkit_lcp_algorithm ck_lcp_choose(const struct job *job, const struct corpus *corpus,
                                    uint64_t *memory);
 
-/* Phase 1 finds the values up to this, and marks the greater ones with one more. */
+/* The paper's m: phase 1 finds the values up to this. */
 INLINE unsigned lcp_threshold(const struct job *job)
 {
     return job->options.threshold ? job->options.threshold : MAX_THRESHOLD;
 }
 
-/* ---- The steps, which builds over several machines also take apart ---- */
-
-/* Phase 1 fills `small`, a file of a byte per row. By induction, for byte texts (induced.c): */
-bool ck_lcp_small_induced(const struct lcp_task *task, const struct file *small);
-/* By comparing, for the rows [first, first + count), into the start of `small` (direct.c): */
-bool ck_lcp_small_direct(const struct lcp_task *task, uint64_t first, uint64_t count,
-                         const struct file *small);
-
-/* The irreducible large values. Any other large value belongs to a common prefix that ends where
- * that of the nearest irreducible position before it does. */
-struct large_values {
-    uint64_t *bitmap; /* of their positions, counted from the start of the range */
-    struct ranked ranked;
-    struct positions ends; /* position + LCP, by rank */
-    uint64_t greatest;
-};
-
-/* Phase 2 for the text positions [first, first + count) (large.c). */
-bool ck_lcp_find_large(const struct lcp_task *task, const struct file *small, uint64_t first,
-                       uint64_t count, struct large_values *large);
-/* Merges both phases into the output. `large` covers the whole text. */
-bool ck_lcp_merge(const struct lcp_task *task, const struct file *small,
-                  const struct large_values *large);
-
-/* Opens the output at one width whatever the algorithm, so that later stages stay valid. */
-INLINE bool lcp_output_open(const struct lcp_task *task, uint64_t greatest)
+/* What phase 1 stores for any greater value. */
+INLINE uint8_t lcp_cap(const struct job *job)
 {
-    return output_open(task->job, task->output, task->text->length, bit_width(greatest | 0xff),
-                       true);
+    return (uint8_t)(lcp_threshold(job) + 1);
 }
 
-/* The paper's Algorithm 1 and its two baselines (baselines.c). */
+/* The output has one width whatever the algorithm, so that later stages stay valid. */
+INLINE unsigned lcp_width(uint64_t greatest)
+{
+    return bit_width(greatest | 0xff);
+}
+
+INLINE bool lcp_output_open(const struct lcp_task *task, uint64_t greatest)
+{
+    return output_open(task->job, task->output, task->text->length, lcp_width(greatest), true);
+}
+
+/* ---- The two phases ---- */
+
+/* What the phases leave. It stands for the whole array, and no longer needs the text. */
+struct lcp_values {
+    struct job *job;
+    struct vector sa;
+    const struct file *small; /* a byte per row: its value, or the cap */
+    struct large_values large;
+};
+
+/* Whether ck_lcp_find() runs it. */
+INLINE bool lcp_keeps_values(cstkit_lcp_algorithm algorithm)
+{
+    return algorithm == CSTKIT_LCP_TWO_PHASE || algorithm == CSTKIT_LCP_TWO_PHASE_QUEUED ||
+           algorithm == CSTKIT_LCP_TWO_PHASE_DIRECT;
+}
+
+/* Runs both phases, up to 0.8 of the stage's progress. Leaves the task's output alone. */
+bool ck_lcp_find(const struct lcp_task *task, cstkit_lcp_algorithm algorithm,
+                 struct lcp_values *values);
+/* The values of any range of rows, from any thread (values.c). */
+bool ck_lcp_read(const struct lcp_values *values, uint64_t first, size_t count, uint64_t *out);
+bool ck_lcp_write(const struct lcp_values *values, struct output *output);
+
+/* Phase 1 fills `small`, which is all zero: by induction, for byte texts, or by comparing. */
+bool ck_lcp_phase1(const struct lcp_task *task, const struct file *small);
+bool ck_lcp_phase1_direct(const struct lcp_task *task, const struct file *small);
+bool ck_lcp_phase2(const struct lcp_task *task, const struct file *small,
+                   struct large_values *large);
+/* The most that phase 2 allocates. */
+uint64_t ck_lcp_phase2_memory(const struct job *job, uint64_t length);
+
+/* ---- The paper's Algorithm 1 and its two baselines ---- */
+
 bool ck_lcp_go(const struct lcp_task *task);
 bool ck_lcp_kasai(const struct lcp_task *task);
 bool ck_lcp_phi(const struct lcp_task *task);

@@ -1,43 +1,40 @@
-/* Phase 1 by comparing every pair of neighbours: for any alphabet, and any range of rows. */
-#include "construct/lcp/phase1_kernels.h"
+/* Phase 1 without induction: every row is compared with the one before, for m + 1 symbols at most.
+ * That takes about three times the comparisons, but serves any alphabet and needs no BWT. */
 #include "construct/lcp/lcp.h"
-
-#define BLOCK_ROWS 65536u
+#include "construct/lcp/phase1_kernels.h"
 
 struct direct {
     const struct lcp_task *task;
-    uint64_t first;
     const struct file *small;
 };
 
 struct buffers {
-    uint64_t sa[1 + BLOCK_ROWS];
-    uint32_t list[BLOCK_ROWS];
-    uint8_t values[BLOCK_ROWS];
+    uint64_t sa[1 + CHUNK_ROWS];
+    uint8_t values[CHUNK_ROWS];
 };
 
+/* Blocks count from row 1. Row 0 has no row before it, and keeps its 0. */
 static bool compare_block(void *context, const struct block *block)
 {
     const struct direct *direct = context;
     const struct lcp_task *task = direct->task;
+    struct job *job = task->job;
     struct buffers *buffers = block->scratch;
-    const uint64_t first = direct->first + block->first;
-    const size_t skip = first == 0; /* row 0 has no neighbour, and the value 0 */
-    TRY(ck_vector_read(task->job, &task->sa, first + skip - 1, block->count + 1 - skip,
-                       buffers->sa + skip));
-    for (size_t row = 0; row < block->count; row++)
-        buffers->list[row] = (uint32_t)row;
-    memset(buffers->values, 0, block->count);
-    ck_lcp_compare(task->job->cpu, task->text, buffers->sa + 1, buffers->list + skip,
-                   block->count - skip, lcp_threshold(task->job) + 1, buffers->values);
-    return ck_write(task->job, direct->small, block->first, buffers->values, block->count);
+    TRY(ck_vector_read(job, &task->sa, block->first, block->count + 1, buffers->sa));
+    ck_lcp_compare_all(
+        job->cpu, task->text,
+        (struct comparisons){buffers->sa, buffers->sa + 1, buffers->values, lcp_cap(job)},
+        block->count);
+    return ck_write(job, direct->small, block->first + 1, buffers->values, block->count);
 }
 
-bool ck_lcp_small_direct(const struct lcp_task *task, uint64_t first, uint64_t count,
-                         const struct file *small)
+bool ck_lcp_phase1_direct(const struct lcp_task *task, const struct file *small)
 {
-    struct direct direct = {task, first, small};
-    return ck_parallel(task->job,
-                       (struct loop){count, block_rows(task->job, BLOCK_ROWS),
-                                     sizeof(struct buffers), compare_block, NULL, &direct});
+    struct direct direct = {task, small};
+    ck_span(task->job, 0.7);
+    return ck_parallel(task->job, (struct loop){.items = task->text->length - 1,
+                                                .block_size = block_rows(task->job, CHUNK_ROWS),
+                                                .scratch_size = sizeof(struct buffers),
+                                                .work = compare_block,
+                                                .context = &direct});
 }

@@ -1,29 +1,57 @@
-/* The three passes of phase 1, over one block of rows. `cap` is the threshold + 1. */
-#ifndef CK_LCP_KERNELS_H
-#define CK_LCP_KERNELS_H
+/* The three passes of phase 1 over a chunk of rows. phase1.c explains them. */
+#ifndef CK_LCP_PHASE1_KERNELS_H
+#define CK_LCP_PHASE1_KERNELS_H
 
 #include "construct/text.h"
 
-/* Settles the reducible rows, and lists the others with a lower bound in `values`. from[c] walks
- * over LCP[LF[row]] for the rows of symbol c, or over zeros where that is not known. bwt[-1] is
- * read. Returns the length of the list. */
-size_t ck_lcp_classify(const uint8_t *bwt, size_t count, const uint8_t *from[256], unsigned cap,
-                       uint8_t *values, uint32_t *list);
+/* The most rows of a chunk. Their SA entries come in one read, and stay in the L2 cache. */
+#define CHUNK_ROWS 16384u
 
-/* For each listed row, raises values[row] to the LCP of sa[row - 1] and sa[row], or to the cap. */
-void ck_lcp_compare(enum cpu_level cpu, const struct text *text, const uint64_t *sa,
-                    const uint32_t *list, size_t count, unsigned cap, uint8_t *values);
-
-struct inducer {
-    /* Per lane, the least capped LCP + 1 since its symbol was last seen; 0 before the first time.
-     */
-    _Alignas(64) uint8_t minima[256];
-    uint8_t lane_of[256];
-    unsigned lanes;
+/* Consecutive rows of one strip. The calling thread owns `values`. */
+struct rows {
+    const uint8_t *bwt;
+    uint8_t *values;
+    size_t count; /* at most CHUNK_ROWS */
+    unsigned cap;
+    unsigned least_forward; /* LF leads to a later row just where the BWT has this symbol or more */
+    /* Allows the forms that take 64 rows at once, a symbol at a time (phase1_windows.c). They pay
+     * if few symbols meet in 64 rows, and are wrong if the rows induce each other. */
+    bool by_windows;
 };
 
-/* Appends LCP[LF[row]] at to[BWT[row]] for each row. That may be a later entry of `values`. */
-void ck_lcp_induce(enum cpu_level cpu, struct inducer *inducer, const uint8_t *bwt,
-                   const uint8_t *values, size_t count, unsigned cap, uint8_t *to[256]);
+/* Pass 1 sets each value to a lower bound, and lists the rows where that may not be final. Returns
+ * their number. from[c] walks over LCP[LF[row]] for the rows of symbol c. It is NULL where those
+ * are not known yet, as for every forward symbol. Reads bwt[-1]; `list` needs 16 spare entries. */
+size_t ck_lcp_classify(enum cpu_level cpu, struct rows rows, const uint8_t *from[256],
+                       uint32_t *list);
+
+/* Pairs of different suffixes. values[k] is a lower bound of their LCP, below the cap. */
+struct comparisons {
+    const uint64_t *first, *second; /* positions */
+    uint8_t *values;
+    unsigned cap;
+};
+
+/* Pass 2 raises the listed values to the LCP or the cap, and destroys the list, which has at most
+ * CHUNK_ROWS entries. Of `text` it uses the bytes and the shift. It reads up to COMPARE_SLACK bytes
+ * past a mismatch, and three times that past the cap; what they hold does not matter. */
+#define COMPARE_SLACK 64u
+void ck_lcp_compare(enum cpu_level cpu, const struct text *text, struct comparisons pairs,
+                    uint32_t *list, size_t count);
+/* The same for the first `count` pairs, from a lower bound of 0. */
+void ck_lcp_compare_all(enum cpu_level cpu, const struct text *text, struct comparisons pairs,
+                        size_t count);
+
+/* Pass 3 appends LCP[LF[row]] at to[BWT[row]], for the forward symbols. to[c] is NULL for the
+ * others, and may be for one that does not occur. It writes nothing else, so neighbouring bytes may
+ * be another thread's. A target may be a later entry of `values`. minima[c] is the least capped
+ * LCP + 1 since symbol c last stood in the BWT, and is kept up for the forward symbols. */
+void ck_lcp_induce(enum cpu_level cpu, struct rows rows, uint8_t minima[256], uint8_t *to[256]);
+
+#ifdef HAVE_X86_KERNELS
+/* Passes 1 and 3 with AVX-512, for `by_windows`. Here from[c] is never NULL. */
+size_t ck_lcp_classify_windows(struct rows rows, const uint8_t *from[256], uint32_t *list);
+void ck_lcp_induce_windows(struct rows rows, uint8_t minima[256], uint8_t *to[256]);
+#endif
 
 #endif
