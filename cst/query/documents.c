@@ -1,35 +1,147 @@
-/* Between positions in the text and places in documents. */
-#include "cst/query/index.h"
+/* Between positions in the text and places in documents. The tables of a mapped index are checked
+ * an entry at a time, since a collection may have 10^8 documents. */
+#include "cst/query/opening.h"
 
-static uint64_t start_of(const struct corpus *corpus, uint64_t document)
+static bool bytes_ready(const cstkit_index *index, const void *bytes, uint64_t size)
 {
-    return document == 0 ? 0 : corpus->starts[document];
+    const struct body *body = &index->body;
+    return !body->pages ||
+           pages_ready(body->pages, (uint64_t)((const uint8_t *)bytes - body->map), size);
 }
 
-/* The position of the separator or sentinel that follows the document. */
-static uint64_t end_of(const struct corpus *corpus, uint64_t document)
+/* The table of `size` bytes before `*end`, which moves to its start. */
+static void *table_before(const uint8_t **end, uint64_t size)
 {
-    return (document + 1 < corpus->documents ? corpus->starts[document + 1] : corpus->length) - 1;
+    *end -= div_up(size, 8) * 8;
+    return size > 0 ? (void *)*end : NULL;
 }
 
-static const char *name_of(const struct corpus *corpus, uint64_t document)
+bool ck_map_corpus(cstkit_index *index)
 {
-    return corpus->collection ? corpus->names + corpus->name_offsets[document] : "";
+    struct job *job = &index->job;
+    struct corpus *corpus = &index->corpus;
+    const uint64_t offset = index->trailer.corpus_offset;
+    const uint64_t size = index->trailer.corpus_size;
+    /* The header is shorter than the struct that it fills. */
+    TRY(pages_ready(index->body.pages, offset, min64(size, sizeof *corpus)) ||
+        ck_fail_damaged(job, index));
+    TRY(ck_corpus_read(job, index->file, offset, size, false, corpus));
+    const uint8_t *end = index->body.map + offset + size;
+    if (corpus->collection) {
+        corpus->names = table_before(&end, corpus->names_size);
+        corpus->name_offsets = table_before(&end, corpus->documents * sizeof(uint64_t));
+        corpus->starts = table_before(&end, corpus->documents * sizeof(uint64_t));
+    }
+    const uint64_t symbols_size = corpus->symbol_count * sizeof *corpus->symbols;
+    corpus->symbols = table_before(&end, symbols_size);
+    return bytes_ready(index, end, symbols_size) || ck_fail_damaged(job, index);
+}
+
+/* `document` may be the number of documents, which starts at n. */
+INLINE bool start_of(const cstkit_index *index, uint64_t document, uint64_t *start)
+{
+    const struct corpus *corpus = &index->corpus;
+    if (document == 0 || document == corpus->documents) {
+        *start = document == 0 ? 0 : corpus->length;
+        return true;
+    }
+    TRY(bytes_ready(index, &corpus->starts[document], sizeof *start));
+    *start = corpus->starts[document];
+    return *start < corpus->length;
+}
+
+static bool extent_of(const cstkit_index *index, uint64_t document, struct extent *extent)
+{
+    uint64_t start = 0;
+    uint64_t next = 0;
+    TRY(start_of(index, document, &start) && start_of(index, document + 1, &next) && start < next);
+    *extent = (struct extent){document, start, next - 1};
+    return true;
+}
+
+static bool name_of(const cstkit_index *index, uint64_t document, const char **name)
+{
+    const struct corpus *corpus = &index->corpus;
+    *name = "";
+    if (!corpus->collection)
+        return true;
+    TRY(bytes_ready(index, &corpus->name_offsets[document], sizeof(uint64_t)));
+    const uint64_t first = corpus->name_offsets[document];
+    for (uint64_t at = first, part = 0; at < corpus->names_size; at += part) {
+        part = min64(corpus->names_size - at, 64);
+        TRY(bytes_ready(index, corpus->names + at, part));
+        if (!index->body.pages || memchr(corpus->names + at, 0, part)) {
+            *name = corpus->names + first;
+            return true;
+        }
+    }
+    return false;
+}
+
+bool ck_find_extent(const cstkit_index *index, uint64_t position, struct extent *extent)
+{
+    ASSERT(position < index->corpus.length);
+    if (position >= extent->start && position < extent->end)
+        return true;
+    /* The document is at least `low`, and before `high`. */
+    uint64_t low = 0;
+    uint64_t high = index->corpus.documents;
+    uint64_t stride = high;
+    if (extent->end > 0 && position >= extent->start) {
+        low = extent->document;
+        stride = 1;
+    }
+    for (; high - low > 1; stride = min64(2 * stride, high)) {
+        const uint64_t middle = low + min64(stride, (high - low) / 2);
+        uint64_t start = 0;
+        TRY(start_of(index, middle, &start));
+        if (start <= position)
+            low = middle;
+        else
+            high = middle;
+    }
+    return extent_of(index, low, extent);
+}
+
+bool ck_documents_ready(const cstkit_index *index)
+{
+    const struct corpus *corpus = &index->corpus;
+    if (!index->body.pages || !corpus->collection || index->documents_checked)
+        return true;
+    TRY(bytes_ready(index, corpus->starts, corpus->documents * sizeof *corpus->starts) &&
+        corpus->starts[0] == 0 && corpus->starts[corpus->documents - 1] < corpus->length);
+    for (uint64_t document = 1; document < corpus->documents; document++)
+        TRY(corpus->starts[document - 1] < corpus->starts[document]);
+    ((cstkit_index *)index)->documents_checked = true;
+    return true;
 }
 
 cstkit_location ck_location(const cstkit_index *index, uint64_t position)
 {
-    const struct corpus *corpus = &index->corpus;
-    uint64_t document = 0;
-    for (uint64_t count = corpus->documents; count > 1; count -= count / 2)
-        if (corpus->starts[document + count / 2] <= position)
-            document += count / 2;
-    return (cstkit_location){document, position - start_of(corpus, document)};
+    struct extent extent = {0};
+    (void)ck_find_extent(index, position, &extent);
+    return (cstkit_location){extent.document, position - extent.start};
 }
 
 uint64_t ck_symbols_left(const cstkit_index *index, uint64_t position)
 {
-    return end_of(&index->corpus, ck_location(index, position).document) - position;
+    struct extent extent = {0};
+    (void)ck_find_extent(index, position, &extent);
+    return extent.end - position;
+}
+
+bool ck_read_starts(struct job *job, const cstkit_index *index, uint64_t first, size_t count,
+                    uint64_t *starts)
+{
+    const struct corpus *corpus = &index->corpus;
+    ASSERT(first + count <= corpus->documents);
+    if (corpus->collection && index->body.pages)
+        return ck_read(job, index->file,
+                       (uint64_t)((const uint8_t *)(corpus->starts + first) - index->body.map),
+                       starts, count * sizeof *starts);
+    for (size_t k = 0; k < count; k++)
+        starts[k] = corpus->collection ? corpus->starts[first + k] : 0;
+    return true;
 }
 
 cstkit_status cstkit_document(const cstkit_index *index, uint64_t document, const char **name,
@@ -37,15 +149,15 @@ cstkit_status cstkit_document(const cstkit_index *index, uint64_t document, cons
 {
     if (!index)
         return CSTKIT_ERR_ARGUMENT;
-    const struct corpus *corpus = &index->corpus;
-    if (document >= corpus->documents)
+    if (document >= index->corpus.documents)
         return CSTKIT_ERR_RANGE;
-    if (name)
-        *name = name_of(corpus, document);
+    struct extent extent = {0};
+    PASS(status_of((!name || name_of(index, document, name)) &&
+                   ((!start && !length) || extent_of(index, document, &extent))));
     if (start)
-        *start = start_of(corpus, document);
+        *start = extent.start;
     if (length)
-        *length = end_of(corpus, document) - start_of(corpus, document);
+        *length = extent.end - extent.start;
     return CSTKIT_OK;
 }
 
@@ -55,7 +167,9 @@ cstkit_status cstkit_document_find(const cstkit_index *index, const char *name, 
     if (!index || !name || !document)
         return CSTKIT_ERR_ARGUMENT;
     for (uint64_t number = from; number < index->corpus.documents; number++) {
-        if (strcmp(name_of(&index->corpus, number), name) == 0) {
+        const char *other = NULL;
+        PASS(status_of(name_of(index, number, &other)));
+        if (strcmp(other, name) == 0) {
             *document = number;
             return CSTKIT_OK;
         }
@@ -67,6 +181,8 @@ cstkit_status cstkit_location_of(const cstkit_index *index, uint64_t position,
                                  cstkit_location *location)
 {
     PASS(check_place(index, position, location));
-    *location = ck_location(index, position);
+    struct extent extent = {0};
+    PASS(status_of(ck_find_extent(index, position, &extent)));
+    *location = (cstkit_location){extent.document, position - extent.start};
     return CSTKIT_OK;
 }

@@ -5,15 +5,26 @@
 #include "cst/index/trailer.h"
 #include "cst/query/body/body.h"
 
+struct image;
+
 struct cstkit_index {
-    struct tree *tree; /* take it from ck_index_tree() */
     struct body body;
     struct corpus corpus;     /* its document tables need ck_documents_ready() */
     uint16_t byte_codes[256]; /* pattern_code() of each byte */
-    const char *path;         /* for messages */
+    bool is_rna;
+    const char *path; /* for messages */
+    struct trailer trailer;
+    const struct file *file;   /* of a mapped index; else NULL */
+    const struct image *image; /* of a loaded index; else NULL */
     cstkit_info info;
     cstkit_part parts[PART_COUNT + 1];
-    struct job job; /* owns all of the above; queries never touch it */
+
+    /* All that a query changes, besides the marks of pages. */
+    struct tree *_Atomic tree; /* NULL in a mapped index until ck_index_tree() loads it */
+    pthread_mutex_t loading;
+    _Atomic bool documents_checked;
+
+    struct job job; /* owns all of the above but the tree; queries never change it */
 };
 
 /* Returns from a public function if `call` fails. */
@@ -45,15 +56,31 @@ INLINE cstkit_status check_place(const cstkit_index *index, uint64_t place, cons
 {
     if (!index || !result)
         return CSTKIT_ERR_ARGUMENT;
-    return place < index->tree->length ? CSTKIT_OK : CSTKIT_ERR_RANGE;
+    return place < index->body.length ? CSTKIT_OK : CSTKIT_ERR_RANGE;
 }
 
-/* The same for a call that takes a node. */
+INLINE cstkit_status status_of(bool sound)
+{
+    return sound ? CSTKIT_OK : CSTKIT_ERR_DAMAGED;
+}
+
+/* Sees to it that `index->tree` is there (load.c). In a mapped index the first call loads it, which
+ * takes the file's size in memory; after a failure the next call tries again. */
+cstkit_status ck_index_tree(const cstkit_index *index, const struct tree **tree);
+
+INLINE cstkit_status need_tree(const cstkit_index *index)
+{
+    const struct tree *tree = index->tree;
+    return tree ? CSTKIT_OK : ck_index_tree(index, &tree);
+}
+
+/* Checks the arguments of a call that takes a node, and loads the tree. */
 INLINE cstkit_status check_node(const cstkit_index *index, const cstkit_node *node,
                                 const void *result)
 {
     if (!index || !result)
         return CSTKIT_ERR_ARGUMENT;
+    PASS(need_tree(index));
     return node->opaque[NODE_CHECK] == node_check(index->tree->key, node->opaque)
                ? CSTKIT_OK
                : CSTKIT_ERR_RANGE;
@@ -76,8 +103,9 @@ INLINE uint64_t pattern_code(const cstkit_index *index, const void *pattern, uin
 bool ck_fail_damaged(struct job *job, const cstkit_index *index);
 /* Checks every page that has not been checked, on the job's threads, over the current span. */
 bool ck_check_pages(struct job *job, const cstkit_index *index);
-/* sdsl's tree. A mapped index loads it on first use, which takes the file's size in memory. */
-cstkit_status ck_index_tree(const cstkit_index *index, const struct tree **tree);
+/* Copies a range of the body, on any thread, after ck_check_pages(). No mapped page is touched. */
+bool ck_index_read(struct job *job, const cstkit_index *index, uint64_t offset, void *to,
+                   uint64_t size);
 
 /* ---- Documents (documents.c): these return false for damage ---- */
 
@@ -91,6 +119,12 @@ struct extent {
 bool ck_find_extent(const cstkit_index *index, uint64_t position, struct extent *extent);
 /* Checks all of `corpus.starts`, so that it can be read directly. */
 bool ck_documents_ready(const cstkit_index *index);
+/* These two need ck_documents_ready(). The second counts the symbols to the document's end. */
+cstkit_location ck_location(const cstkit_index *index, uint64_t position);
+uint64_t ck_symbols_left(const cstkit_index *index, uint64_t position);
+/* The first positions of documents, read as ck_index_read() reads. */
+bool ck_read_starts(struct job *job, const cstkit_index *index, uint64_t first, size_t count,
+                    uint64_t *starts);
 
 /* ---- DNA and RNA (strands.c) ---- */
 
@@ -107,16 +141,5 @@ struct strand_codes {
 
 /* For an index with a `symbol_size` of 1. */
 void ck_strand_codes(const cstkit_index *index, bool acgt_only, struct strand_codes *codes);
-
-cstkit_location ck_location(const cstkit_index *index, uint64_t position);
-/* The symbols from `position` to the end of its document. */
-uint64_t ck_symbols_left(const cstkit_index *index, uint64_t position);
-
-/* Checks that a file with no trailer is laid out as a tree of `trailer->profile`, to its last
- * byte, and sets the sizes of the parts. */
-bool ck_plain_measure(struct job *job, const struct file *file, bool integer,
-                      struct trailer *trailer);
-/* The C++ type of a tree. */
-const char *ck_sdsl_type(cstkit_profile profile, bool integer);
 
 #endif

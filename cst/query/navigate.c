@@ -15,12 +15,15 @@ bool cstkit_node_equal(cstkit_node first, cstkit_node second)
 
 cstkit_node cstkit_root(const cstkit_index *index)
 {
-    return index ? index->tree->node.at(index->tree, all_rows(index->tree)) : no_node;
+    if (!index || need_tree(index) != CSTKIT_OK)
+        return no_node;
+    return index->tree->node.at(index->tree, all_rows(index->tree));
 }
 
 cstkit_status cstkit_leaf(const cstkit_index *index, uint64_t row, cstkit_node *leaf)
 {
     PASS(check_place(index, row, leaf));
+    PASS(need_tree(index));
     *leaf = index->tree->node.from_id(index->tree, row);
     return CSTKIT_OK;
 }
@@ -31,6 +34,7 @@ cstkit_status cstkit_node_from_interval(const cstkit_index *index, uint64_t firs
     PASS(check_place(index, max64(first_row, last_row), node));
     if (first_row > last_row)
         return CSTKIT_ERR_ARGUMENT;
+    PASS(need_tree(index));
     const struct tree *tree = index->tree;
     const struct rows rows = {first_row, last_row + 1};
     const cstkit_node cover = tree->node.cover(tree, rows);
@@ -42,8 +46,9 @@ cstkit_status cstkit_node_from_id(const cstkit_index *index, uint64_t id, cstkit
 {
     if (!index || !node)
         return CSTKIT_ERR_ARGUMENT;
-    if (id >= index->tree->nodes)
+    if (id >= index->body.nodes)
         return CSTKIT_ERR_RANGE;
+    PASS(need_tree(index));
     *node = index->tree->node.from_id(index->tree, id);
     return CSTKIT_OK;
 }

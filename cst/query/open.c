@@ -1,163 +1,135 @@
-/* Opens and describes an index. */
-#include "cst/query/index.h"
-#include "lib/checksum.h"
+/* Opens an index: mapped, or checked and loaded whole. */
+#include "cst/query/opening.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 
 static const char *const profile_names[] = {[CSTKIT_PROFILE_FAST] = "fast",
                                             [CSTKIT_PROFILE_SMALL] = "small",
                                             [CSTKIT_PROFILE_SADA] = "sada"};
 
-struct opening {
-    struct job *job;
-    struct file *file;
-    bool has_trailer;
-    struct trailer trailer;
-    uint64_t checksum;
-    uint64_t tree_size;
-};
-
-static bool check_index(struct opening *opening, struct corpus *corpus)
+bool ck_fail_damaged(struct job *job, const cstkit_index *index)
 {
-    struct job *job = opening->job;
-    const cstkit_profile named = job->options.profile;
-    TRY(ck_trailer_read(job, opening->file, &opening->trailer, corpus, &opening->checksum));
-    if (named != CSTKIT_PROFILE_DEFAULT && named != opening->trailer.profile)
-        return ck_fail(job, CSTKIT_ERR_ARGUMENT, "%s has the profile %s, not %s",
-                       opening->file->path, profile_names[opening->trailer.profile],
-                       profile_names[named]);
-    return true;
+    const uint64_t damaged_at = index->body.pages ? index->body.pages->damaged_at : 0;
+    if (damaged_at > 0)
+        return ck_fail_page(job, index->path, damaged_at - 1);
+    return ck_fail(job, CSTKIT_ERR_DAMAGED, "%s is damaged: its parts do not fit together",
+                   index->path);
+}
+
+bool ck_check_pages(struct job *job, const cstkit_index *index)
+{
+    return !index->body.pages || ck_pages_check_all(job, index->body.pages, index->file);
+}
+
+static void unmap(void *object)
+{
+    const struct body *body = object;
+    munmap((void *)body->map, body->map_size);
+}
+
+static bool map_file(cstkit_index *index, const struct file *file)
+{
+    struct job *job = &index->job;
+    const void *map = mmap(NULL, file->size, PROT_READ, MAP_SHARED, file->descriptor, 0);
+    if (map == MAP_FAILED)
+        return ck_fail_errno(job, "map", file->path);
+    index->body.map = map;
+    index->body.map_size = file->size;
+    index->file = file;
+    return ck_defer(job, unmap, &index->body, 0);
 }
 
 /* A plain file is one document whose symbols are its codes. */
-static bool check_plain(struct opening *opening, struct corpus *corpus)
+static bool read_plain(cstkit_index *index, const struct file *file)
 {
-    struct job *job = opening->job;
+    struct job *job = &index->job;
+    struct corpus *corpus = &index->corpus;
     corpus->integer = format_shift(job->options.format) > 0;
     corpus->format = corpus->integer ? job->options.format : CSTKIT_FORMAT_RAW;
     corpus->documents = 1;
-    opening->trailer.profile = job->options.profile;
-    return ck_plain_measure(job, opening->file, corpus->integer, &opening->trailer) &&
-           ck_checksum(job, opening->file, opening->file->size, &opening->checksum);
+    index->trailer.profile = job->options.profile;
+    return ck_plain_measure(job, file, corpus->integer, &index->trailer);
 }
 
-static bool read_for_sdsl(void *context, uint64_t offset, void *to, uint64_t size)
+static bool read_trailer(cstkit_index *index, const struct file *file)
 {
-    const struct opening *opening = context;
-    return size >= 4 * MIB ? ck_read_parallel(opening->job, opening->file, offset, to, size)
-                           : ck_read(opening->job, opening->file, offset, to, size);
+    struct job *job = &index->job;
+    const struct trailer *trailer = &index->trailer;
+    const cstkit_profile named = job->options.profile;
+    TRY(ck_trailer_read(job, file, &index->trailer));
+    if (named != CSTKIT_PROFILE_DEFAULT && named != trailer->profile)
+        return ck_fail(job, CSTKIT_ERR_ARGUMENT, "%s has the profile %s, not %s", file->path,
+                       profile_names[trailer->profile], profile_names[named]);
+    if (index->body.map && trailer->version > 1)
+        return (index->body.pages = ck_pages_create(job, index->body.map, trailer)) &&
+               ck_map_corpus(index);
+    return ck_trailer_check(job, file, trailer) &&
+           ck_corpus_read(job, file, trailer->corpus_offset, trailer->corpus_size, true,
+                          &index->corpus);
 }
 
-static void destroy_tree(void *object)
+static bool match_corpus(cstkit_index *index)
 {
-    struct tree *tree = object;
-    tree->node.destroy(tree);
-}
-
-static bool misfit(const struct opening *opening)
-{
-    return ck_fail(opening->job, CSTKIT_ERR_DAMAGED, "%s is damaged: its parts do not fit together",
-                   opening->file->path);
-}
-
-static bool load_tree(struct opening *opening, cstkit_index *index)
-{
-    struct job *job = opening->job;
-    for (size_t part = 0; part < PART_COUNT; part++)
-        opening->tree_size += opening->trailer.part_sizes[part];
-    const struct tree_source source = {.read = read_for_sdsl,
-                                       .context = opening,
-                                       .size = opening->tree_size,
-                                       .profile = opening->trailer.profile,
-                                       .integer = index->corpus.integer,
-                                       .key = opening->checksum};
-    const cstkit_status status =
-        source.size > ck_memory_left(job) ? CSTKIT_ERR_MEMORY : ck_tree_load(&source, &index->tree);
-    if (status == CSTKIT_ERR_MEMORY)
-        return ck_fail(job, status, "not enough memory to load %s, which takes %" PRIu64 " bytes",
-                       index->path, source.size);
-    if (status != CSTKIT_OK)
-        return misfit(opening);
-    return ck_defer(job, destroy_tree, index->tree, source.size);
-}
-
-static bool match_corpus(const struct opening *opening, const struct tree *tree,
-                         struct corpus *corpus)
-{
-    const uint64_t greatest = tree->array.code(tree, tree->distinct - 1);
-    if (opening->has_trailer)
-        return (corpus->length == tree->length && greatest < corpus->sigma) || misfit(opening);
+    const struct body *body = &index->body;
+    struct corpus *corpus = &index->corpus;
+    if (index->trailer.version > 0)
+        return corpus->length == body->length && corpus->sigma == body->sigma;
     const unsigned bits = 8u << format_shift(corpus->format);
-    if (greatest > low_bits(bits))
-        return ck_fail(opening->job, CSTKIT_ERR_ARGUMENT,
-                       "%s holds the symbol %" PRIu64 ", which does not fit %u bits",
-                       opening->file->path, greatest, bits);
-    corpus->length = tree->length;
-    corpus->sigma = greatest + 1;
-    corpus->distinct = tree->distinct;
+    if (body->sigma - 1 > low_bits(bits))
+        return ck_fail(&index->job, CSTKIT_ERR_ARGUMENT,
+                       "%s holds the symbol %" PRIu64 ", which does not fit %u bits", index->path,
+                       body->sigma - 1, bits);
+    corpus->length = body->length;
+    corpus->sigma = body->sigma;
+    corpus->distinct = body->distinct;
     return true;
 }
 
-static bool describe_symbols(struct job *job, const struct corpus *corpus, const char **map)
+static bool open_body(cstkit_index *index, const struct file *file)
 {
-    if (corpus->symbol_count == 0 && corpus->offset == 0)
-        return true;
-    *map = ck_format(job, "%s + %" PRIu64,
-                     corpus->symbol_count > 0 ? "rank among the input's symbols" : "symbol",
-                     corpus->offset);
-    return *map != NULL;
-}
-
-static bool describe(const struct opening *opening, cstkit_index *index)
-{
-    static const char *const part_names[PART_COUNT] = {"wavelet_tree", "samples", "lcp",
-                                                       "topology"};
-    const struct corpus *corpus = &index->corpus;
-    for (size_t part = 0; part < PART_COUNT; part++)
-        index->parts[part] = (cstkit_part){part_names[part], opening->trailer.part_sizes[part]};
-    index->parts[PART_COUNT] = (cstkit_part){"trailer", opening->file->size - opening->tree_size};
-    index->info =
-        (cstkit_info){.leaves = index->tree->length,
-                      .nodes = index->tree->nodes,
-                      .documents = corpus->documents,
-                      .alphabet_size = index->tree->distinct - (corpus->documents > 1 ? 2 : 1),
-                      .profile = opening->trailer.profile,
-                      .format = corpus->format,
-                      .format_version = opening->has_trailer ? FORMAT_VERSION : 0,
-                      .symbol_size = 1u << format_shift(corpus->format),
-                      .collection = corpus->collection,
-                      .folds_case = corpus->folds_case,
-                      .sdsl_type = ck_sdsl_type(opening->trailer.profile, corpus->integer),
-                      .parts = index->parts,
-                      .part_count = opening->has_trailer ? PART_COUNT + 1 : PART_COUNT};
-    return describe_symbols(opening->job, corpus, &index->info.symbol_map);
-}
-
-uint64_t ck_query_code(const cstkit_index *index, uint64_t symbol)
-{
-    const bool folded = index->corpus.folds_case && symbol >= 'a' && symbol <= 'z';
-    return ck_code_of(&index->corpus, folded ? symbol - 'a' + 'A' : symbol);
+    struct job *job = &index->job;
+    struct layout layout = {.body = &index->body, .integer = index->corpus.integer};
+    index->body.cpu = job->cpu;
+    TRY(ck_layout_read(job, file, &index->trailer, &layout));
+    TRY(index->body.map || ck_load_whole(index, file));
+    for (size_t k = 0; k < layout.array_count; k++) {
+        struct array *array = layout.arrays[k];
+        array->bytes = index->body.map ? index->body.map + array->offset
+                                       : ck_image_at(index->image, array->offset);
+    }
+    return ck_wavelet_prepare(job, &layout) && match_corpus(index);
 }
 
 static bool open_index(cstkit_index *index, const char *path)
 {
     struct job *job = &index->job;
-    struct opening opening = {.job = job};
+    bool has_trailer = false;
     TRY((index->path = ck_format(job, "%s", path)));
-    TRY((opening.file = ck_file_open(job, path)));
-    TRY(ck_trailer_present(job, opening.file, &opening.has_trailer));
-    const bool plain = !opening.has_trailer && job->options.profile != CSTKIT_PROFILE_DEFAULT;
-    TRY(plain ? check_plain(&opening, &index->corpus) : check_index(&opening, &index->corpus));
-    TRY(load_tree(&opening, index) && match_corpus(&opening, index->tree, &index->corpus));
-    for (size_t byte = 0; byte < COUNT_OF(index->byte_codes); byte++) {
-        const uint64_t code = ck_query_code(index, byte);
-        index->byte_codes[byte] = code == NO_CODE ? 0 : (uint16_t)code;
-    }
-    TRY(describe(&opening, index));
-    ck_free(job, opening.file);
+    const struct file *file = ck_file_open(job, path);
+    TRY(file && ck_trailer_present(job, file, &has_trailer));
+    /* An empty file cannot be mapped, and is refused below. */
+    TRY(!(job->options.flags & CSTKIT_MAP) || file->size == 0 || map_file(index, file));
+    const bool plain = !has_trailer && job->options.profile != CSTKIT_PROFILE_DEFAULT;
+    TRY(plain ? read_plain(index, file) : read_trailer(index, file));
+    TRY(open_body(index, file) || ck_fail_damaged(job, index));
+    TRY(ck_describe(index, file->size));
+    if (!index->body.map)
+        ck_free(job, file);
     return true;
+}
+
+static cstkit_status discard(cstkit_index *index, cstkit_error *error)
+{
+    struct tree *tree = index->tree;
+    if (tree)
+        tree->node.destroy(tree);
+    pthread_mutex_destroy(&index->loading);
+    const cstkit_status status = ck_job_end(&index->job, error);
+    free(index);
+    return status;
 }
 
 cstkit_status cstkit_open(const char *path, const cstkit_options *options, cstkit_index **index,
@@ -173,6 +145,7 @@ cstkit_status cstkit_open(const char *path, const cstkit_options *options, cstki
         return CSTKIT_ERR_MEMORY;
     }
     struct job *job = &opened->job;
+    opened->loading = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     if (ck_job_begin(job, options) && ck_require(job, path, "path") &&
         ck_require(job, index, "index")) {
         job->options.progress = NULL;
@@ -185,19 +158,11 @@ cstkit_status cstkit_open(const char *path, const cstkit_options *options, cstki
             return CSTKIT_OK;
         }
     }
-    const cstkit_status status = ck_job_end(job, error);
-    free(opened);
-    return status;
+    return discard(opened, error);
 }
 
 void cstkit_close(cstkit_index *index)
 {
     if (index)
-        ck_job_end(&index->job, NULL);
-    free(index);
-}
-
-const cstkit_info *cstkit_index_info(const cstkit_index *index)
-{
-    return index ? &index->info : NULL;
+        discard(index, NULL);
 }

@@ -1,7 +1,8 @@
 /* A plain sdsl file has no magic and no checksum, and sdsl believes every length that it reads. So
  * the lengths are followed through the file first, without allocating: a file of another type, or
  * one that is cut off, does not come out at its last byte. */
-#include "cst/query/index.h"
+#include "cst/query/body/cursor.h"
+#include "cst/query/opening.h"
 
 /* A layout is a string of these. */
 enum field {
@@ -49,35 +50,6 @@ const char *ck_sdsl_type(cstkit_profile profile, bool integer)
     return types[profile][integer].name;
 }
 
-struct cursor {
-    struct job *job;
-    const struct file *file;
-    uint64_t offset;
-};
-
-static bool skip(struct cursor *cursor, uint64_t count, uint64_t size)
-{
-    TRY(count <= (cursor->file->size - cursor->offset) / size);
-    cursor->offset += count * size;
-    return true;
-}
-
-static bool take(struct cursor *cursor, uint64_t size, uint64_t *value)
-{
-    *value = 0;
-    return skip(cursor, 1, size) &&
-           ck_read(cursor->job, cursor->file, cursor->offset - size, value, size);
-}
-
-static bool skip_vector(struct cursor *cursor, bool stored_width)
-{
-    uint64_t bits = 0;
-    uint64_t width = 1;
-    TRY(take(cursor, 8, &bits) && (!stored_width || take(cursor, 1, &width)));
-    TRY(width >= 1 && width <= 64 && bits % width == 0);
-    return skip(cursor, bits / 64 + (bits % 64 != 0), 8);
-}
-
 /* A count, then that many items. */
 static bool skip_table(struct cursor *cursor, uint64_t item_size)
 {
@@ -85,22 +57,12 @@ static bool skip_table(struct cursor *cursor, uint64_t item_size)
     return take(cursor, 8, &count) && skip(cursor, count, item_size);
 }
 
-static bool skip_select(struct cursor *cursor)
-{
-    uint64_t ones = 0;
-    TRY(take(cursor, 8, &ones) && ones / 8 <= cursor->file->size);
-    TRY(ones == 0 || (skip_vector(cursor, true) && skip_vector(cursor, false)));
-    for (uint64_t block = 0; block < div_up(ones, 4096); block++)
-        TRY(skip_vector(cursor, true));
-    return true;
-}
-
 static bool skip_field(struct cursor *cursor, enum field field)
 {
     switch (field) {
     case FIXED_VECTOR:
     case VECTOR:
-        return skip_vector(cursor, field == VECTOR);
+        return skip_vector(cursor, field == VECTOR ? WIDTH_IN_FILE : 1);
     case SELECT:
         return skip_select(cursor);
     case BYTE_SHAPE: /* the nodes, then a leaf and a path for each byte */
@@ -116,7 +78,7 @@ bool ck_plain_measure(struct job *job, const struct file *file, bool integer,
                       struct trailer *trailer)
 {
     const struct tree_type *type = &types[trailer->profile][integer];
-    struct cursor cursor = {job, file, 0};
+    struct cursor cursor = {.job = job, .file = file, .end = file->size};
     for (size_t part = 0; part < PART_COUNT; part++) {
         const uint64_t start = cursor.offset;
         for (const char *field = type->layouts[part]; *field; field++)

@@ -18,6 +18,10 @@ class source_buffer : public std::streambuf
     const tree_source &source;
     std::vector<char> buffer;
     uint64_t offset = 0;
+    // The vector that is being read, which sdsl does in pieces.
+    const char *vector = nullptr;
+    uint64_t vector_offset = 0;
+    uint64_t vector_size = 0;
 
     void fetch(char *to, uint64_t size)
     {
@@ -36,10 +40,25 @@ class source_buffer : public std::streambuf
         return traits_type::to_int_type(buffer[0]);
     }
 
+    void follow(const char *to, uint64_t from, uint64_t size)
+    {
+        if (vector != nullptr && to == vector + vector_size) {
+            vector_size += size;
+            return;
+        }
+        // The one kind of vector that sdsl reads and then frees has a bit for 4096 of another.
+        if (source.kept != nullptr && vector != nullptr && vector_size > source.size / 1024)
+            source.kept(source.context, vector_offset, vector, vector_size);
+        vector = size >= buffer.size() ? to : nullptr;
+        vector_offset = from;
+        vector_size = size;
+    }
+
     // Large reads go straight to their place.
     std::streamsize xsgetn(char *to, std::streamsize count) override
     {
         const std::streamsize held = egptr() - gptr();
+        follow(to, offset - static_cast<uint64_t>(held), static_cast<uint64_t>(count));
         if (count - held < static_cast<std::streamsize>(buffer.size()))
             return std::streambuf::xsgetn(to, count);
         std::streambuf::xsgetn(to, held);

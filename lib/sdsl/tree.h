@@ -101,6 +101,8 @@ INLINE uint64_t node_check(uint64_t key, const uint64_t *words)
 /* The `size` bytes of sdsl's serialization of a tree. */
 struct tree_source {
     bool (*read)(void *context, uint64_t offset, void *to, uint64_t size);
+    /* If not NULL, learns where the tree keeps the bytes of each large vector. */
+    void (*kept)(void *context, uint64_t offset, const void *bytes, uint64_t size);
     void *context;
     uint64_t size;
     cstkit_profile profile;

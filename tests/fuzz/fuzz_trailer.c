@@ -37,11 +37,11 @@ static void read_trailer(const uint8_t *data, size_t size, bool sealed)
     struct job job;
     struct trailer trailer;
     struct corpus corpus;
-    uint64_t checksum;
     fuzz_begin(&job, CSTKIT_FORMAT_AUTO, 0, false);
     const struct file *index =
         sealed ? seal(&job, data, size) : ck_file_in_memory(&job, data, size, "index");
-    if (ck_trailer_read(&job, index, &trailer, &corpus, &checksum)) {
+    if (ck_trailer_read(&job, index, &trailer) && ck_trailer_check(&job, index, &trailer) &&
+        ck_corpus_read(&job, index, trailer.corpus_offset, trailer.corpus_size, true, &corpus)) {
         REQUIRE(trailer.profile >= CSTKIT_PROFILE_FAST && trailer.profile <= CSTKIT_PROFILE_SADA);
         for (size_t part = 0; part < PART_COUNT; part++)
             REQUIRE(trailer.part_sizes[part] <= index->size);

@@ -17,11 +17,15 @@
 /* The walks that are in flight together. */
 #define BATCH 256u
 
+/* The bytes that can be read after any array. They may be unchecked, so no result depends on them.
+ */
+#define ARRAY_SLACK 64u
+
 struct pages;
 struct wavelet;
 
 /* One of sdsl's vectors: `length` entries of `width` bits, lowest bit first. `bytes` has any
- * alignment, and can be read for 8 bytes past its last word. Call ck_array_ready() first. */
+ * alignment. Call ck_array_ready() first. */
 struct array {
     const uint8_t *bytes;
     uint64_t offset; /* of `bytes` in the file */
@@ -37,15 +41,21 @@ struct body {
     uint64_t nodes;
     cstkit_profile profile;
     enum cpu_level cpu;
+    const uint8_t *map; /* the file, or NULL if it is not mapped */
+    uint64_t map_size;
     struct pages *pages; /* NULL when all was checked at opening */
     const struct wavelet *wavelet;
 
+    uint64_t wavelet_size;                                                     /* in bits */
     struct array wavelet_bits, wavelet_ranks;                                  /* fast and sada */
     struct array rrr_classes, rrr_numbers, rrr_starts, rrr_ranks, rrr_flipped; /* small */
+    struct array shape_nodes, shape_paths;
+    struct array code_starts; /* the first row of each code that occurs, and then n */
     struct array sa_samples;  /* entry k: the position of row k * TREE_SA_STEP */
     struct array isa_samples; /* entry k: the row of position k * TREE_ISA_STEP */
     struct array dac_digits, dac_more, dac_ranks, dac_levels; /* fast */
     struct array plcp_bits, plcp_samples;                     /* small and sada */
+    uint64_t dac_depth;                                       /* its levels */
     struct array parentheses;
 };
 
