@@ -31,8 +31,8 @@ static bool read_bucket(struct stream *stream, uint64_t row)
         const uint64_t end = max64(row, cursor);
         plan_round(stream, end - first);
         if (end - first < least)
-            return ck_stream_drain(stream, row);
-        TRY(ck_stream_round(stream, FROM_ROWS, first, end));
+            return ck_induce_singly(stream, row);
+        TRY(ck_induce_round(stream, FROM_ROWS, first, end));
         row = cursor;
     }
 }
@@ -58,7 +58,7 @@ static bool run_passes(struct stream *stream, const uint64_t starts[257], uint64
     for (uint64_t seed = 0; stream->bucket < 256; stream->bucket++) {
         const uint64_t end = end_of_seeds(stream->level, seed, lms_count, stream->bucket);
         TRY(read_bucket(stream, starts[stream->bucket]) &&
-            ck_stream_round(stream, FROM_SEEDS, seed, end));
+            ck_induce_round(stream, FROM_SEEDS, seed, end));
         stacked_before[stream->bucket + 1] = stream->stack_size;
         seed = end;
     }
@@ -70,7 +70,7 @@ static bool run_passes(struct stream *stream, const uint64_t starts[257], uint64
     memcpy(stream->cursors, starts + 1, sizeof stream->cursors);
     while (--stream->bucket > 0)
         TRY(read_bucket(stream, starts[stream->bucket + 1]) &&
-            ck_stream_round(stream, FROM_STACK, stacked_before[stream->bucket],
+            ck_induce_round(stream, FROM_STACK, stacked_before[stream->bucket],
                             stacked_before[stream->bucket + 1]));
     return true;
 }
@@ -112,6 +112,6 @@ bool ck_induce_to_files(const struct level *level, uint64_t lms_count, const str
         ck_paged_begin(job, &stream.pool, lms_count + 1, &stream.stack));
     /* The sentinel's row is the only one that no pass fills. */
     const uint64_t sentinel = item_at(stream.format, level->length - 1);
-    return ck_stream_write(&stream, stream.hands, &sentinel, 0, 1) &&
+    return ck_write_items(&stream, stream.hands, &sentinel, 0, 1) &&
            run_passes(&stream, starts, lms_count);
 }

@@ -33,8 +33,8 @@ static bool complete_groups(struct job *job, const struct vector *sa, uint64_t f
            ck_vector_write(job, sa, first - before, before + (end - first) + after, groups);
 }
 
-bool ck_stream_write(const struct stream *stream, struct hand *hand, const uint64_t *items,
-                     uint64_t first, size_t count)
+bool ck_write_items(const struct stream *stream, struct hand *hand, const uint64_t *items,
+                    uint64_t first, size_t count)
 {
     struct job *job = stream->level->job;
     const struct rows_out *out = stream->out;
@@ -83,7 +83,7 @@ static bool prepare_block(void *context, const struct block *block)
     if (round->source != FROM_STACK)
         ck_refill_items(cpu, stream->format, hand->items, hand->count, (void *)hand->values);
     TRY(round->source != FROM_ROWS ||
-        ck_stream_write(stream, hand, hand->items, hand->first, hand->count));
+        ck_write_items(stream, hand, hand->items, hand->first, hand->count));
     hand->induced = ck_induce_items(cpu, stream->format, induction_of(stream, hand), hand->count);
     ASSERT(round->source != FROM_SEEDS || hand->induced == hand->count);
     memset(hand->cursors, 0, sizeof hand->cursors);
@@ -145,7 +145,7 @@ static bool scatter_block(void *context, const struct block *block)
     return true;
 }
 
-bool ck_stream_round(struct stream *stream, enum source source, uint64_t first, uint64_t end)
+bool ck_induce_round(struct stream *stream, enum source source, uint64_t first, uint64_t end)
 {
     if (first == end)
         return true;
@@ -186,7 +186,7 @@ static uint64_t induce_one(struct stream *stream, uint64_t *row)
     return item;
 }
 
-bool ck_stream_drain(struct stream *stream, uint64_t row)
+bool ck_induce_singly(struct stream *stream, uint64_t row)
 {
     struct hand *hand = stream->hands;
     const size_t size = stream->block_rows;
@@ -196,8 +196,8 @@ bool ck_stream_drain(struct stream *stream, uint64_t row)
         for (; count < size && row != *cursor; count++)
             hand->items[stream->s_pass ? size - 1 - count : count] = induce_one(stream, &row);
         TRY(ck_progress(stream->level->job, 0, 1));
-        TRY(stream->s_pass ? ck_stream_write(stream, hand, hand->items + size - count, row, count)
-                           : ck_stream_write(stream, hand, hand->items, row - count, count));
+        TRY(stream->s_pass ? ck_write_items(stream, hand, hand->items + size - count, row, count)
+                           : ck_write_items(stream, hand, hand->items, row - count, count));
     }
     return true;
 }
