@@ -53,6 +53,12 @@ INLINE size_t list_ones(const uint64_t *bitmap, uint64_t first_word, size_t word
     return count;
 }
 
+#define LIST_SLACK 24u
+
+/* The same in this processor's form. `list` needs LIST_SLACK spare entries. */
+size_t ck_list_ones(enum cpu_level cpu, const uint64_t *bitmap, uint64_t first_word, size_t words,
+                    uint64_t *list);
+
 /* The ones before each block of `block` words, and then their total. */
 INLINE uint64_t *ones_before_blocks(struct job *job, const uint64_t *bitmap, uint64_t words,
                                     uint64_t block)

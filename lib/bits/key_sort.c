@@ -2,18 +2,44 @@
 
 #include "lib/job/parallel.h"
 
-#define INSERTION_LIMIT 12u
+/* At most this many pairs are sorted by counting; tuned on the LMS substrings of real texts. */
+#define FEW_PAIRS 16u
 #define MAX_PIECES 256u
 
-static void insertion_sort(struct pair *pairs, size_t count)
+typedef int64_t two_keys __attribute__((vector_size(16)));
+
+/* A pair goes after those with smaller keys, which are counted for all `lanes` >= `count` at once.
+ * Insertion would mispredict a branch for every pair. */
+INLINE void sort_by_counting(struct pair *pairs, size_t count, size_t lanes)
 {
-    for (size_t k = 1; k < count; k++) {
-        const struct pair moved = pairs[k];
-        size_t at = k;
-        for (; at > 0 && pairs[at - 1].key > moved.key; at--)
-            pairs[at] = pairs[at - 1];
-        pairs[at] = moved;
+    /* Vectors compare signed numbers, so the top bit is flipped. */
+    const uint64_t top = UINT64_C(1) << 63;
+    struct pair copies[FEW_PAIRS];
+    two_keys keys[FEW_PAIRS / 2];
+    two_keys smaller[FEW_PAIRS / 2] = {{0}};
+    for (size_t k = 0; k < lanes / 2; k++)
+        keys[k] = (two_keys){(int64_t)(pairs[min64(2 * k, count - 1)].key ^ top),
+                             (int64_t)(pairs[min64(2 * k + 1, count - 1)].key ^ top)};
+    for (size_t k = 0; k < count; k++) {
+        copies[k] = pairs[k];
+        for (size_t other = 0; other < lanes / 2; other++)
+            smaller[other] -= keys[other] > (int64_t)(pairs[k].key ^ top);
     }
+    int64_t ranks[FEW_PAIRS];
+    uint8_t equals[FEW_PAIRS] = {0};
+    memcpy(ranks, smaller, lanes * sizeof *ranks);
+    for (size_t k = 0; k < count; k++)
+        pairs[ranks[k] + equals[ranks[k]]++] = copies[k];
+}
+
+static void sort_few(struct pair *pairs, size_t count)
+{
+    if (count > 8)
+        sort_by_counting(pairs, count, FEW_PAIRS);
+    else if (count > 2)
+        sort_by_counting(pairs, count, 8);
+    else if (count == 2)
+        sort_by_counting(pairs, 2, 2);
 }
 
 /* Every pair is swapped, so that no branch depends on the keys. */
@@ -44,7 +70,7 @@ static uint64_t pick_pivot(const struct pair *pairs, size_t count)
 /* No key is below `least`. A pivot equal to it takes all its copies out in one pass. */
 static void quick_sort(struct pair *pairs, size_t count, uint64_t least)
 {
-    while (count > INSERTION_LIMIT) {
+    while (count > FEW_PAIRS) {
         const uint64_t pivot = pick_pivot(pairs, count);
         const size_t low = partition(pairs, count, pivot == least ? pivot : pivot - 1);
         if (pivot != least && 2 * low > count) {
@@ -58,7 +84,7 @@ static void quick_sort(struct pair *pairs, size_t count, uint64_t least)
         count -= low;
         least = pivot;
     }
-    insertion_sort(pairs, count);
+    sort_few(pairs, count);
 }
 
 void ck_sort_pairs(struct pair *pairs, size_t count)

@@ -177,8 +177,10 @@ void ck_refill_items(enum cpu_level cpu, struct item_format format, uint64_t *it
         BY_CPU(cpu, list_spent_portable, list_spent_avx2, list_spent_avx512)(items, count, work);
     /* A spent item is its position. The symbols mostly share a cache line with the one there. */
     for (size_t k = 0; k < spent; k++) {
-        if (k + REFILL_AHEAD < spent)
-            __builtin_prefetch(format.text + items[work[k + REFILL_AHEAD]] - 4);
+        if (k + REFILL_AHEAD < spent) {
+            __builtin_prefetch(format.text + items[work[k + REFILL_AHEAD]] - 8);
+            __builtin_prefetch(format.text + items[work[k + REFILL_AHEAD]] - 1);
+        }
         ASSERT(items[work[k]] <= format.position_mask);
         items[work[k]] = item_at(format, items[work[k]]);
     }

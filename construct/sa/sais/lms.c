@@ -82,6 +82,7 @@ uint64_t *ck_find_lms(const struct level *level, uint64_t *count)
 }
 
 struct listing {
+    enum cpu_level cpu;
     const uint64_t *bitmap;
     struct array list;
     uint64_t *starts; /* per block */
@@ -91,11 +92,11 @@ static bool list_block(void *context, const struct block *block)
 {
     const struct listing *listing = context;
     const struct array list = listing->list;
-    uint64_t positions[LIST_WORDS * 64 + 8] = {0};
+    uint64_t positions[LIST_WORDS * 64 + LIST_SLACK] = {0};
     uint64_t at = listing->starts[block->index];
     for (size_t done = 0; done < block->count; done += LIST_WORDS) {
-        const size_t count = list_ones(listing->bitmap, block->first + done,
-                                       min64(LIST_WORDS, block->count - done), positions);
+        const size_t count = ck_list_ones(listing->cpu, listing->bitmap, block->first + done,
+                                          min64(LIST_WORDS, block->count - done), positions);
         for (size_t k = 0; k < count; k++)
             put(list, at + k, positions[k]);
         at += count;
@@ -107,7 +108,8 @@ bool ck_list_positions(const struct level *level, const uint64_t *bitmap, struct
 {
     const uint64_t words = div_up(level->length, 64);
     const size_t block = block_rows(level->job, 1 << 22) / 64;
-    struct listing listing = {bitmap, list, ones_before_blocks(level->job, bitmap, words, block)};
+    struct listing listing = {level->job->cpu, bitmap, list,
+                              ones_before_blocks(level->job, bitmap, words, block)};
     TRY(listing.starts &&
         ck_parallel(level->job, (struct loop){words, block, 0, list_block, NULL, &listing}));
     ck_free(level->job, listing.starts);

@@ -66,14 +66,54 @@ INLINE bool extend(const struct sorter *sorter, struct prefix *prefix, uint64_t 
     return whole;
 }
 
+/* A key may straddle two cache lines, and the next round's mostly lies in the second. */
+INLINE void prefetch_key(struct array text, uint64_t position)
+{
+    __builtin_prefetch(address(text, position));
+    __builtin_prefetch(address(text, position + 5));
+}
+
+/* For names of 4 bytes, `symbols` to a key. */
+INLINE void fetch_name_keys(const struct sorter *sorter, struct pair *pairs, size_t count,
+                            uint64_t depth, unsigned symbols)
+{
+    const struct array text = {sorter->level->text.bytes, 2};
+    const uint64_t length = sorter->level->length;
+    const unsigned bits = sorter->symbol_bits;
+    for (size_t k = 0; k < count; k++) {
+        if (k + AHEAD < count)
+            prefetch_key(text, pairs[k + AHEAD].value + depth);
+        const uint64_t position = pairs[k].value + depth;
+        uint64_t key = 0;
+        if (__builtin_expect(position + symbols > length, 0))
+            key = key_at(sorter, position);
+        else
+            for (unsigned symbol = 0; symbol < symbols; symbol++)
+                key = key << bits | get(text, position + symbol);
+        pairs[k].key = key;
+    }
+}
+
 static void fetch_keys(const struct sorter *sorter, struct pair *pairs, size_t count,
                        uint64_t depth)
 {
     const struct array text = sorter->level->text;
-    for (size_t k = 0; k < count; k++) {
-        if (k + AHEAD < count)
-            __builtin_prefetch(address(text, pairs[k + AHEAD].value + depth));
-        pairs[k].key = key_at(sorter, pairs[k].value + depth);
+    switch (text.shift == 2 ? sorter->key_symbols : 0) {
+    case 2:
+        fetch_name_keys(sorter, pairs, count, depth, 2);
+        return;
+    case 3:
+        fetch_name_keys(sorter, pairs, count, depth, 3);
+        return;
+    case 4:
+        fetch_name_keys(sorter, pairs, count, depth, 4);
+        return;
+    default:
+        for (size_t k = 0; k < count; k++) {
+            if (k + AHEAD < count)
+                prefetch_key(text, pairs[k + AHEAD].value + depth);
+            pairs[k].key = key_at(sorter, pairs[k].value + depth);
+        }
     }
 }
 
@@ -87,8 +127,12 @@ static void refine(const struct sorter *sorter, struct pair *pairs, size_t count
         struct pair *large = NULL;
         size_t large_count = 0;
         struct prefix large_prefix = prefix;
+        size_t ahead = count > SPAN_ROWS ? 0 : count;
         for (size_t first = 0, end; first < count; first = end) {
             end = end_of_equal_keys(pairs, first, count);
+            for (ahead = max64(ahead, first); ahead < min64(first + AHEAD, count); ahead++)
+                prefetch_key(sorter->level->text,
+                             pairs[ahead].value + prefix.depth + sorter->key_symbols);
             struct prefix longer = prefix;
             if (end - first == 1 || extend(sorter, &longer, pairs[first].key)) {
                 for (size_t k = first; k < end; k++)
@@ -115,6 +159,8 @@ static void load_rows(const struct sorter *sorter, struct pair *pairs, uint64_t 
 {
     for (size_t k = 0; k < count; k++)
         pairs[k].value = get(sorter->level->sa, first + k);
+    for (size_t k = 0; k < min64(count, AHEAD); k++)
+        prefetch_key(sorter->level->text, pairs[k].value + depth);
     fetch_keys(sorter, pairs, count, depth);
 }
 
@@ -190,20 +236,31 @@ static bool sort_buckets(void *context, const struct block *block)
     return true;
 }
 
+static void find_buckets(const struct sorter *sorter, const uint64_t *positions, size_t count,
+                         uint64_t *restrict buckets)
+{
+    const struct array text = sorter->level->text;
+    const bool by_one_name = text.shift == 2 && sorter->bucket_symbols == 1;
+    for (size_t k = 0; k < count; k++)
+        buckets[k] = (by_one_name ? symbol_at(text.bytes, 2, positions[k])
+                                  : pack_symbols(sorter, positions[k], sorter->bucket_symbols)) >>
+                     sorter->bucket_shift;
+}
+
 /* Counts a slice's LMS suffixes per bucket, or moves them there. */
 static bool distribute_slice(void *context, const struct block *block)
 {
     const struct sorter *sorter = context;
     const struct array sa = sorter->level->sa;
     uint64_t *cursors = sorter->cursors + block->index * sorter->buckets;
-    uint64_t positions[LIST_WORDS * 64 + 8] = {0};
+    uint64_t positions[LIST_WORDS * 64 + LIST_SLACK] = {0};
     uint64_t rows[LIST_WORDS * 64];
     for (size_t done = 0; done < block->count; done += LIST_WORDS) {
-        const size_t count = list_ones(sorter->lms, block->first + done,
-                                       min64(LIST_WORDS, block->count - done), positions);
+        const size_t count = ck_list_ones(sorter->level->job->cpu, sorter->lms, block->first + done,
+                                          min64(LIST_WORDS, block->count - done), positions);
+        find_buckets(sorter, positions, count, rows);
         for (size_t k = 0; k < count; k++)
-            rows[k] = cursors[pack_symbols(sorter, positions[k], sorter->bucket_symbols) >>
-                              sorter->bucket_shift]++;
+            rows[k] = cursors[rows[k]]++;
         for (size_t k = 0; sorter->scattering && k < count; k++) {
             __builtin_prefetch(address(sa, rows[min64(k + AHEAD, count - 1)]), 1);
             put(sa, rows[k], positions[k]);

@@ -1,37 +1,14 @@
 /* Names the LMS substrings of a byte text in one scan. In real texts few of them differ, so each
  * slice of the text collects its distinct ones in a hash table, and only those are sorted. */
-#include "construct/sa/sais/level.h"
-#include "construct/text.h"
+#include "construct/sa/sais/dictionary.h"
 #include "lib/bits/key_sort.h"
 
 #include <stdlib.h>
 
 /* More slices would mostly collect the same substrings again. */
 #define MAX_SLICES 4u
-#define BATCH_WORDS 8u
-#define FIRST_SLOTS 16u
-
-struct slot {
-    uint64_t key;   /* the substring itself up to 8 bytes, else its hash */
-    uint32_t entry; /* + 1; 0 for a free slot */
-    uint32_t is_long;
-};
-
-struct entry {
-    uint64_t key; /* later its name */
-    uint64_t position;
-    uint64_t length;
-};
-
-/* Tables are at most half full. */
-#define BYTES_PER_SLOT (sizeof(struct slot) + sizeof(struct entry) / 2)
-
-struct dictionary {
-    struct slot *slots;
-    uint64_t slot_count;
-    struct entry *entries;
-    uint64_t entry_count;
-};
+/* At most half of all positions are LMS, and a batch may start with one and end with two more. */
+#define BATCH_WORDS ((DICTIONARY_BATCH - 3) / 32)
 
 struct naming {
     const struct level *level;
@@ -39,116 +16,44 @@ struct naming {
     const uint64_t *starts; /* in the reduced text, per slice */
     struct array names;
     uint64_t most_slots;
-    struct entry *entries; /* most_slots / 2 per slice */
+    struct entry *entries; /* most_slots / 2 per slice; in the end, their keys are their names */
     struct slot *slots;
     uint64_t entry_counts[MAX_SLICES];
     _Atomic bool overflowed;
 };
 
 /* Eight bytes from `depth` on, first byte highest, and 0xff past the end: a substring sorts after
- * those that it is a prefix of, as its last symbol is S where theirs is L. None ends in 0xff. */
+ * those that it is a prefix of, as its last symbol is S where theirs is L. */
 INLINE uint64_t padded_key(const uint8_t *text, uint64_t position, uint64_t length, uint64_t depth)
 {
-    const uint64_t left = min64(length - depth, 8);
-    return __builtin_bswap64(load64(text + position + depth)) | UINT64_MAX >> 1 >> (8 * left - 1);
-}
-
-INLINE uint64_t key_of(const uint8_t *text, uint64_t position, uint64_t length)
-{
-    uint64_t key = padded_key(text, position, length, 0);
-    for (uint64_t depth = 8; depth < length; depth += 8)
-        key = mix64(key) ^ padded_key(text, position, length, depth);
-    return key;
-}
-
-INLINE uint64_t home_of(const struct dictionary *dictionary, uint64_t key)
-{
-    return (key ^ key >> 32) * UINT64_C(0x9e3779b97f4a7c15) >> 32 & (dictionary->slot_count - 1);
-}
-
-static void rebuild(struct dictionary *dictionary, uint64_t slot_count)
-{
-    dictionary->slot_count = slot_count;
-    memset(dictionary->slots, 0, slot_count * sizeof(struct slot));
-    const struct entry *entries = dictionary->entries;
-    for (uint64_t k = 0; k < dictionary->entry_count; k++) {
-        const uint64_t later = min64(k + 16, dictionary->entry_count - 1);
-        __builtin_prefetch(&dictionary->slots[home_of(dictionary, entries[later].key)]);
-        uint64_t at = home_of(dictionary, entries[k].key);
-        while (dictionary->slots[at].entry)
-            at = (at + 1) & (slot_count - 1);
-        dictionary->slots[at] =
-            (struct slot){entries[k].key, (uint32_t)k + 1, entries[k].length > 8};
-    }
-}
-
-/* The number of the substring's entry. The table has a free slot. */
-INLINE uint64_t look_up(struct dictionary *dictionary, const uint8_t *text, struct entry wanted)
-{
-    const bool is_long = wanted.length > 8;
-    for (uint64_t at = home_of(dictionary, wanted.key);;
-         at = (at + 1) & (dictionary->slot_count - 1)) {
-        struct slot *slot = &dictionary->slots[at];
-        if (!slot->entry) {
-            dictionary->entries[dictionary->entry_count++] = wanted;
-            *slot = (struct slot){wanted.key, (uint32_t)dictionary->entry_count, is_long};
-            return slot->entry - 1;
-        }
-        if (slot->key != wanted.key || slot->is_long != is_long)
-            continue;
-        const struct entry *found = &dictionary->entries[slot->entry - 1];
-        if (!is_long || (found->length == wanted.length &&
-                         common_bytes(text + found->position, text + wanted.position,
-                                      wanted.length) >= wanted.length))
-            return slot->entry - 1;
-    }
-}
-
-/* Writes the entry numbers of the substrings between `count` + 1 positions. */
-static bool name_batch(struct naming *naming, struct dictionary *dictionary,
-                       const uint64_t *positions, size_t count, struct array names)
-{
-    const uint8_t *text = naming->level->text.bytes;
-    while (2 * (dictionary->entry_count + count) > dictionary->slot_count) {
-        TRY(dictionary->slot_count < naming->most_slots);
-        rebuild(dictionary, 2 * dictionary->slot_count);
-    }
-    struct dictionary local = *dictionary;
-    uint64_t keys[BATCH_WORDS * 64];
-    for (size_t k = 0; k < count; k++) {
-        keys[k] = key_of(text, positions[k], positions[k + 1] - positions[k] + 1);
-        __builtin_prefetch(&local.slots[home_of(&local, keys[k])]);
-    }
-    for (size_t k = 0; k < count; k++) {
-        const struct entry wanted = {keys[k], positions[k], positions[k + 1] - positions[k] + 1};
-        put(names, k, look_up(&local, text, wanted));
-    }
-    *dictionary = local;
-    return true;
+    return __builtin_bswap64(padded_word(text + position + depth, length - depth));
 }
 
 static bool collect_slice(void *context, const struct block *block)
 {
     struct naming *naming = context;
     struct dictionary dictionary = {
+        .text = naming->level->text.bytes,
+        .most_slots = naming->most_slots,
+        .recent = memset(block->scratch, 0, RECENT_SLOTS * sizeof(struct slot)),
         .slots = naming->slots + block->index * naming->most_slots,
         .entries = naming->entries + block->index * naming->most_slots / 2,
     };
-    rebuild(&dictionary, FIRST_SLOTS);
     const uint64_t words = div_up(naming->level->length, 64);
     const uint64_t end = naming->starts[block->index + 1];
-    uint64_t positions[BATCH_WORDS * 64 + 16] = {0};
+    uint64_t positions[DICTIONARY_BATCH + LIST_SLACK] = {0};
     size_t have = 0;
     /* A slice's last substring ends in a later slice; the sentinel's ends at itself. */
     for (uint64_t word = block->first, at = naming->starts[block->index];
          at < end && !naming->overflowed; word += BATCH_WORDS) {
-        have += list_ones(naming->lms, word, min64(BATCH_WORDS, words - word), positions + have);
+        have += ck_list_ones(naming->level->job->cpu, naming->lms, word,
+                             min64(BATCH_WORDS, words - word), positions + have);
         if (word + BATCH_WORDS >= words)
             positions[have++] = naming->level->length - 1;
         if (have == 0)
             continue;
         const size_t count = min64(have - 1, end - at);
-        if (!name_batch(naming, &dictionary, positions, count, from(naming->names, at)))
+        if (!ck_dictionary_look_up(&dictionary, positions, count, from(naming->names, at)))
             naming->overflowed = true;
         at += count;
         positions[0] = positions[have - 1];
@@ -233,7 +138,7 @@ bool ck_name_by_hash(const struct level *level, struct reduction *reduction)
     const uint64_t first_name = level->length - reduction->lms_count;
     const struct space space = free_space(level, 0, first_name);
     const uint64_t affordable = min64(space.size / slices / BYTES_PER_SLOT, UINT64_C(1) << 30);
-    if (affordable < FIRST_SLOTS)
+    if (affordable < DICTIONARY_FIRST_SLOTS)
         return true;
 
     struct naming naming = {
@@ -246,7 +151,8 @@ bool ck_name_by_hash(const struct level *level, struct reduction *reduction)
     };
     naming.entries = (void *)(naming.slots + slices * naming.most_slots);
     TRY(naming.starts &&
-        ck_parallel(job, (struct loop){words, slice_words, 0, collect_slice, NULL, &naming}));
+        ck_parallel(job, (struct loop){words, slice_words, RECENT_SLOTS * sizeof(struct slot),
+                                       collect_slice, NULL, &naming}));
     if (naming.overflowed)
         return true;
     reduction->length = reduction->lms_count;

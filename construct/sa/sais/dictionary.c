@@ -1,0 +1,147 @@
+/* The table outgrows the cache, but most substrings are short and were met a moment ago. A batch
+ * takes those from a small table of recent ones without a branch. The others pass through loops
+ * that each prefetch what the next one reads:
+ *
+ *     recent ones | hash long ones | slots | entries of long ones | their texts | probe
+ *     \___ all __/ \___________________________ the others ___________________________/ */
+#include "construct/sa/sais/dictionary.h"
+
+#include "construct/text.h"
+
+/* No short substring's key starts so. */
+#define LONG_KEY UINT64_C(0xff)
+
+INLINE uint64_t long_key(const uint8_t *bytes, uint64_t length)
+{
+    uint64_t key = length;
+    for (uint64_t depth = 0; depth + 8 < length; depth += 8)
+        key = mix64(key ^ load64(bytes + depth));
+    return mix64(key ^ load64(bytes + length - 8)) | LONG_KEY;
+}
+
+/* The highest bits of a product depend on all of the key. */
+INLINE uint64_t home_of(uint64_t slot_count, uint64_t key)
+{
+    return key * UINT64_C(0x9e3779b97f4a7c15) >> (64 - lowest_one(slot_count));
+}
+
+/* Early entries, which are the frequent ones, get their first slots. */
+static void rebuild(struct dictionary *dictionary, uint64_t slot_count)
+{
+    struct slot *slots = dictionary->slots;
+    const struct entry *entries = dictionary->entries;
+    dictionary->slot_count = slot_count;
+    memset(slots, 0, slot_count * sizeof *slots);
+    for (uint64_t k = 0, count = dictionary->entry_count; k < count; k++) {
+        __builtin_prefetch(&slots[home_of(slot_count, entries[min64(k + AHEAD, count - 1)].key)]);
+        uint64_t at = home_of(slot_count, entries[k].key);
+        while (slots[at].key)
+            at = (at + 1) & (slot_count - 1);
+        slots[at] = (struct slot){entries[k].key, k};
+    }
+}
+
+/* The number of the substring's entry. The table has a free slot. */
+INLINE uint64_t probe(struct dictionary *dictionary, struct entry wanted)
+{
+    const uint8_t *text = dictionary->text;
+    const uint64_t slot_count = dictionary->slot_count;
+    for (uint64_t at = home_of(slot_count, wanted.key);; at = (at + 1) & (slot_count - 1)) {
+        struct slot *slot = &dictionary->slots[at];
+        if (!slot->key) {
+            *slot = (struct slot){wanted.key, dictionary->entry_count};
+            dictionary->entries[dictionary->entry_count++] = wanted;
+            return slot->entry;
+        }
+        if (slot->key != wanted.key)
+            continue;
+        const struct entry *found = &dictionary->entries[slot->entry];
+        if (wanted.length <= 8 || (found->length == wanted.length &&
+                                   common_bytes(text + found->position, text + wanted.position,
+                                                wanted.length) >= wanted.length))
+            return slot->entry;
+    }
+}
+
+/* The substrings that are not among the recent ones. */
+struct others {
+    size_t count;
+    uint16_t places[DICTIONARY_BATCH]; /* in the batch */
+    uint64_t keys[DICTIONARY_BATCH];
+};
+
+INLINE uint64_t length_of(const uint64_t *positions, size_t k)
+{
+    return positions[k + 1] - positions[k] + 1;
+}
+
+INLINE void try_recent(const struct dictionary *dictionary, const uint64_t *positions, size_t count,
+                       struct array numbers, struct others *others)
+{
+    const uint8_t *text = dictionary->text;
+    const struct slot *recent = dictionary->recent;
+    size_t missed = 0;
+    for (size_t k = 0; k < count; k++) {
+        const uint64_t length = length_of(positions, k);
+        const uint64_t key = padded_word(text + positions[k], length);
+        const struct slot slot = recent[home_of(RECENT_SLOTS, key)];
+        put(numbers, k, slot.entry);
+        others->places[missed] = (uint16_t)k;
+        others->keys[missed] = key;
+        missed += (slot.key != key) | (length > 8);
+    }
+    others->count = missed;
+}
+
+/* A long substring is compared with the first of its kind: a slot, an entry and the text away. */
+static void prepare_others(const struct dictionary *dictionary, const uint64_t *positions,
+                           struct others *others)
+{
+    uint16_t long_ones[DICTIONARY_BATCH];
+    size_t count = 0;
+    for (size_t k = 0; k < others->count; k++) {
+        long_ones[count] = (uint16_t)k;
+        count += length_of(positions, others->places[k]) > 8;
+    }
+    const struct slot *homes[DICTIONARY_BATCH];
+    for (size_t k = 0; k < count; k++) {
+        const size_t at = others->places[long_ones[k]];
+        const uint64_t key = long_key(dictionary->text + positions[at], length_of(positions, at));
+        others->keys[long_ones[k]] = key;
+        homes[k] = &dictionary->slots[home_of(dictionary->slot_count, key)];
+    }
+    for (size_t k = 0; k < others->count; k++)
+        __builtin_prefetch(&dictionary->slots[home_of(dictionary->slot_count, others->keys[k])]);
+    for (size_t k = 0; k < count; k++)
+        __builtin_prefetch(&dictionary->entries[homes[k]->entry].position);
+    for (size_t k = 0; dictionary->entry_count > 0 && k < count; k++)
+        __builtin_prefetch(dictionary->text + dictionary->entries[homes[k]->entry].position);
+}
+
+bool ck_dictionary_look_up(struct dictionary *dictionary, const uint64_t *positions, size_t count,
+                           struct array numbers)
+{
+    ASSERT(count <= DICTIONARY_BATCH);
+    struct others others;
+    if (numbers.shift == 2)
+        try_recent(dictionary, positions, count, (struct array){numbers.bytes, 2}, &others);
+    else
+        try_recent(dictionary, positions, count, numbers, &others);
+
+    uint64_t slot_count = max64(dictionary->slot_count, DICTIONARY_FIRST_SLOTS);
+    while (2 * (dictionary->entry_count + others.count) > slot_count)
+        slot_count *= 2;
+    TRY(slot_count <= dictionary->most_slots);
+    if (slot_count > dictionary->slot_count)
+        rebuild(dictionary, slot_count);
+
+    prepare_others(dictionary, positions, &others);
+    for (size_t k = 0; k < others.count; k++) {
+        const size_t at = others.places[k];
+        const struct entry wanted = {others.keys[k], positions[at], length_of(positions, at)};
+        const struct slot found = {wanted.key, probe(dictionary, wanted)};
+        dictionary->recent[home_of(RECENT_SLOTS, wanted.key)] = found;
+        put(numbers, at, found.entry);
+    }
+    return true;
+}
