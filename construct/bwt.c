@@ -54,3 +54,63 @@ bool ck_copy_rows(struct job *job, const struct vector *sa, const struct rows_ou
     const size_t rows = block_rows(job, BLOCK_ROWS);
     return ck_parallel(job, (struct loop){sa->length, rows, 12 * rows, copy_block, NULL, &copy});
 }
+
+struct segment {
+    struct job *job;
+    const struct vector *text, *sa, *bwt;
+    unsigned shift;
+    uint64_t first, count;
+    uint8_t *codes;
+};
+
+static bool load_codes(void *context, const struct block *block)
+{
+    const struct segment *segment = context;
+    return ck_symbols_read(segment->job, segment->text, segment->first + block->first, block->count,
+                           segment->shift, segment->codes + (block->first << segment->shift));
+}
+
+static bool fill_from_segment(void *context, const struct block *block)
+{
+    const struct segment segment = *(const struct segment *)context;
+    const unsigned shift = segment.shift;
+    const uint64_t offset = segment.bwt->offset + (block->first << shift);
+    uint64_t *found = block->scratch; /* the positions; then BLOCK_ROWS * place + row */
+    void *symbols = found + block->count;
+    TRY(ck_vector_read(segment.job, segment.sa, block->first, block->count, found));
+    /* The row of the whole text lies in no segment, and keeps its 0. */
+    if (segment.first == 0)
+        memset(symbols, 0, block->count << shift);
+    else
+        TRY(ck_read(segment.job, segment.bwt->file, offset, symbols, block->count << shift));
+    size_t count = 0;
+    for (size_t row = 0; row < block->count; row++) {
+        const uint64_t place = found[row] - 1 - segment.first;
+        found[count] = place * BLOCK_ROWS + row;
+        count += place < segment.count;
+    }
+    for (size_t k = 0; k < count; k++) {
+        __builtin_prefetch(segment.codes +
+                           (found[min64(k + AHEAD, count - 1)] / BLOCK_ROWS << shift));
+        set_symbol(symbols, shift, found[k] % BLOCK_ROWS,
+                   symbol_at(segment.codes, shift, found[k] / BLOCK_ROWS));
+    }
+    return ck_write(segment.job, segment.bwt->file, offset, symbols, block->count << shift);
+}
+
+bool ck_bwt_by_segments(struct job *job, const struct vector *text, uint64_t size,
+                        const struct vector *sa, const struct vector *bwt)
+{
+    const size_t rows = block_rows(job, BLOCK_ROWS);
+    struct segment segment = {job, text, sa, bwt, lowest_one(bwt->width / 8), 0, 0, NULL};
+    TRY(segment.codes = ck_alloc(job, size, (size_t)1 << segment.shift));
+    for (; segment.first < text->length; segment.first += size) {
+        segment.count = min64(size, text->length - segment.first);
+        ck_span(job, ((double)segment.first + 0.1 * (double)segment.count) / (double)text->length);
+        TRY(ck_parallel(job, (struct loop){segment.count, 4 * MIB, 0, load_codes, NULL, &segment}));
+        ck_span(job, (double)(segment.first + segment.count) / (double)text->length);
+        TRY(ck_parallel(
+            job, (struct loop){sa->length, rows, 12 * rows, fill_from_segment, NULL, &segment}));
+    }
+    return true;
+}

@@ -19,4 +19,9 @@ bool ck_write_rows(struct job *job, const struct rows_out *out, uint64_t first, 
 /* Copies `sa` to `out`, whose SA may be absent too. */
 bool ck_copy_rows(struct job *job, const struct vector *sa, const struct rows_out *out);
 
+/* The BWT of a text in a file, of which `size` codes are in memory at a time. Reads `sa` once
+ * for each such segment. `bwt` has 8, 16 or 32 bits a code. */
+bool ck_bwt_by_segments(struct job *job, const struct vector *text, uint64_t size,
+                        const struct vector *sa, const struct vector *bwt);
+
 #endif

@@ -1,6 +1,5 @@
 #include "construct/sa/sorter.h"
 
-#include "construct/sa/ranges/ranges.h"
 #include "construct/sa/sais/sais.h"
 
 #include <divsufsort.h>
@@ -15,26 +14,16 @@ static unsigned entry_shift(const struct job *job, cstkit_sa_algorithm algorithm
     return job->wide || length > most ? 3 : 2;
 }
 
-static uint64_t memory_of(const struct job *job, const struct corpus *corpus,
-                          cstkit_sa_algorithm algorithm)
-{
-    const uint64_t text = corpus->length << code_shift(corpus);
-    if (algorithm == CSTKIT_SA_RANGES)
-        return text + ck_ranges_memory(job, corpus->length);
-    const unsigned shift = entry_shift(job, algorithm, corpus->length, corpus->integer);
-    return text + (corpus->length << shift) +
-           (algorithm == CSTKIT_SA_SAIS ? ck_sais_memory(corpus->length, corpus->sigma, shift) : 0);
-}
-
 cstkit_sa_algorithm ck_sorter_choose(const struct job *job, const struct corpus *corpus,
                                      uint64_t *memory)
 {
-    cstkit_sa_algorithm algorithm = job->options.sa_algorithm;
-    /* divsufsort is never the fastest that fits: see docs/performance.md. */
-    if (algorithm == CSTKIT_SA_AUTO)
-        algorithm = job_fits(job, memory_of(job, corpus, CSTKIT_SA_SAIS)) ? CSTKIT_SA_SAIS
-                                                                          : CSTKIT_SA_RANGES;
-    *memory = memory_of(job, corpus, algorithm);
+    /* divsufsort is never the fastest: see docs/performance.md. */
+    const cstkit_sa_algorithm algorithm =
+        job->options.sa_algorithm == CSTKIT_SA_DIVSUFSORT ? CSTKIT_SA_DIVSUFSORT : CSTKIT_SA_SAIS;
+    const unsigned shift = entry_shift(job, algorithm, corpus->length, corpus->integer);
+    *memory =
+        (corpus->length << code_shift(corpus)) + (corpus->length << shift) +
+        (algorithm == CSTKIT_SA_SAIS ? ck_sais_memory(corpus->length, corpus->sigma, shift) : 0);
     return algorithm;
 }
 
@@ -55,23 +44,29 @@ static bool sort_in_memory(struct job *job, cstkit_sa_algorithm algorithm,
                            const struct rows_out *out)
 {
     const struct text *text = out->text;
-    const unsigned shift = entry_shift(job, algorithm, text->length, text->shift > 0);
-    /* A caller's array of the right width is sorted in place. */
+    unsigned shift = entry_shift(job, algorithm, text->length, text->shift > 0);
+    /* A caller's array of the right width is sorted in place. Narrow entries are faster, but only
+     * taken besides a wide array if there is room, and no call to save memory. */
+    if (out->sa.file->memory && out->sa.width == 64 &&
+        (job->options.sa_algorithm >= CSTKIT_SA_RANGES ||
+         !job_fits(job, job->memory_used + 5 * text->length)))
+        shift = 3;
     const bool in_place = out->sa.file->memory && out->sa.width == 8u << shift;
+    if (algorithm == CSTKIT_SA_SAIS && !in_place && text->shift == 0 &&
+        text->length > block_rows(job, MIB)) {
+        ck_span(job, 1);
+        return ck_sais_rows(job, out, shift);
+    }
     void *sa = in_place ? out->sa.file->memory : ck_alloc(job, text->length, (size_t)1 << shift);
-    /* The induction meets every BWT symbol anyway. Gathering them from a short text is cheaper. */
-    const bool with_bwt = algorithm == CSTKIT_SA_SAIS && out->bwt.file && text->shift == 0 &&
-                          text->length > block_rows(job, MIB);
-    struct rows_out rest = *out;
-    if (with_bwt)
-        rest.bwt.file = NULL;
     ck_span(job, 0.9);
-    TRY(sa &&
-        (algorithm == CSTKIT_SA_SAIS ? ck_sais(job, text, sa, shift, with_bwt ? &out->bwt : NULL)
-                                     : run_divsufsort(job, text, sa, shift)));
+    TRY(sa && (algorithm == CSTKIT_SA_SAIS ? ck_sais(job, text, sa, shift, NULL)
+                                           : run_divsufsort(job, text, sa, shift)));
+    struct rows_out rest = *out;
     struct vector sorted;
+    if (in_place)
+        rest.sa.file = NULL;
     ck_span(job, 1);
-    return in_place ||
+    return (!rest.sa.file && !rest.bwt.file) ||
            (ck_vector_in_memory(job, sa, text->length, 8u << shift, "the suffix array", &sorted) &&
             ck_copy_rows(job, &sorted, &rest));
 }
@@ -79,16 +74,7 @@ static bool sort_in_memory(struct job *job, cstkit_sa_algorithm algorithm,
 bool ck_sort_suffixes(struct job *job, cstkit_sa_algorithm algorithm, const struct rows_out *out)
 {
     const uint64_t mark = ck_mark(job);
-    bool sorted = algorithm != CSTKIT_SA_RANGES && sort_in_memory(job, algorithm, out);
-    if (!sorted && algorithm != CSTKIT_SA_RANGES) {
-        /* A contrived text can take the recursion past its estimate. */
-        TRY(job->status == CSTKIT_ERR_MEMORY && job->options.sa_algorithm == CSTKIT_SA_AUTO);
-        ck_recover(job);
-        ck_release(job, mark);
-        TRY(ck_report(job, CSTKIT_EVENT_NOTE,
-                      "induced sorting ran out of memory; sorting by ranges"));
-    }
-    TRY(sorted || ck_sort_by_ranges(job, out));
+    TRY(sort_in_memory(job, algorithm, out));
     ck_release(job, mark);
     return true;
 }

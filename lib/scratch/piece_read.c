@@ -7,9 +7,11 @@
 
 static bool fail_damaged(const struct piece *piece)
 {
+    /* In this order, or another thread would be first to fail, on a missing file. */
+    ck_fail(piece->job, CSTKIT_ERR_DAMAGED,
+            "the scratch file %s is damaged: run the same command again", piece->path);
     unlink(piece->path);
-    return ck_fail(piece->job, CSTKIT_ERR_DAMAGED,
-                   "the scratch file %s is damaged: run the same command again", piece->path);
+    return false;
 }
 
 static bool read_table(struct piece *piece, const struct file *file, bool *whole)

@@ -74,7 +74,7 @@ bool ck_shared_sync(struct job *job, struct file *file)
 {
     if (rank_count(job) == 1)
         return true;
-    TRY(ck_ranks_broadcast(job, &file->size, sizeof file->size, 0));
+    TRY(ck_flush(job, file) && ck_ranks_broadcast(job, &file->size, sizeof file->size, 0));
     /* Opening makes an NFS client drop the pages that others have changed. */
     const int descriptor = open(present_name(file), O_RDONLY | O_CLOEXEC);
     if (descriptor < 0)

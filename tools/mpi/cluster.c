@@ -26,15 +26,25 @@ unsigned cluster_neighbours(void)
     return (unsigned)size;
 }
 
+static double waited;
+
+double cluster_seconds_waited(void)
+{
+    return waited;
+}
+
 /* MPI's own waiting spins, and would take a core from the ranks that are at work. */
 static void sleep_until_done(MPI_Request *request)
 {
+    const double start = MPI_Wtime();
     for (long pause = FIRST_PAUSE_NS;; pause += pause < LONGEST_PAUSE_NS ? pause / 4 : 0) {
         /* Each call takes a collective operation one step further. */
         for (int done = 0, step = 0; step < 16; step++) {
             MPI_Request_get_status(*request, &done, MPI_STATUS_IGNORE);
-            if (done)
+            if (done) {
+                waited += MPI_Wtime() - start;
                 return;
+            }
         }
         nanosleep(&(struct timespec){.tv_nsec = pause}, NULL);
     }

@@ -10,5 +10,7 @@ void cluster_leave(struct ranks *ranks);
 unsigned cluster_rank(void);
 /* The ranks on this machine. Collective. */
 unsigned cluster_neighbours(void);
+/* By this rank, for the others. */
+double cluster_seconds_waited(void);
 
 #endif

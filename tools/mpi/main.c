@@ -5,6 +5,7 @@
 
 #include <mpi.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 static cstkit_status build_on_cluster(const char *const *inputs, size_t input_count,
                                       const char *index_path, const cstkit_options *options,
@@ -41,7 +42,11 @@ int main(int argc, char **argv)
     int provided;
     MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
     set_up_signals();
+    const double start = MPI_Wtime();
     const int status = run(argc, argv, cluster_rank() != 0);
+    if (getenv("CSTKIT_MPI_TIMES"))
+        fprintf(stderr, "rank %u waited %.3f of %.3f\n", cluster_rank(), cluster_seconds_waited(),
+                MPI_Wtime() - start);
     MPI_Finalize();
     return status;
 }

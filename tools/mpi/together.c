@@ -22,9 +22,11 @@ static bool run_shared(struct build *build, const struct order *order, struct fi
 {
     struct job *job = build->job;
     job->ranks = all_ranks;
+    build->summed = false;
     if (ck_shared_open(job, &draft) && ck_stages[order->stage].run(build, &order->plan, draft) &&
-        ck_shared_sync(job, draft) && build->by_product)
-        ck_shared_sync(job, build->by_product);
+        ck_shared_sync(job, draft) &&
+        (!build->by_product || ck_shared_sync(job, build->by_product)))
+        ck_sum_drafts(build, draft);
     const bool done = ck_ranks_agree(job);
     job->ranks = NULL;
     return done;

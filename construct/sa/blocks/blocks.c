@@ -1,0 +1,197 @@
+/* Finds what an earlier run has left, and shares the rest out among the ranks. */
+#include "construct/sa/blocks/steps.h"
+#include "lib/job/ranks.h"
+
+#include <inttypes.h>
+
+/* As the owner of a piece of work: an earlier run has done it. */
+#define FINISHED UINT32_MAX
+
+/* The greater bits of each slice, or the blocks. */
+struct work {
+    uint64_t first, end;
+    uint32_t *owners; /* from number 0 */
+    bool (*is_finished)(const struct block_sorter *sorter, uint64_t number, bool *finished);
+    double (*cost)(const struct block_sorter *sorter, uint64_t number);
+};
+
+static uint64_t block_count(const struct block_sorter *sorter)
+{
+    return div_up(sorter->text.length, block_size(sorter->layout));
+}
+
+/* The default limit is what the machine has free, so two runs would seldom choose alike. */
+static bool settle_layout(struct cache *cache, uint64_t memory, struct block_sorter *sorter)
+{
+    struct job *job = sorter->job;
+    const uint64_t number = piece_number(PIECE_LAYOUT, 0);
+    struct piece *piece;
+    bool found;
+    TRY(ck_piece_find(&sorter->shelf, number, &found));
+    if (found) {
+        TRY((piece = ck_piece_open(&sorter->shelf, number)) &&
+            ck_piece_get(piece, 0, &sorter->layout, sizeof sorter->layout, NULL));
+        if (ck_layout_memory(job, sorter->corpus, sorter->layout) <= memory)
+            return true;
+    }
+    sorter->layout = ck_layout_choose(job, sorter->corpus, memory);
+    return ck_remove_pieces(cache, PRODUCT_SA) &&
+           (piece = ck_piece_create(&sorter->shelf, number)) &&
+           ck_piece_put(piece, 0, &sorter->layout, sizeof sorter->layout) && ck_piece_seal(piece);
+}
+
+bool ck_blocks_begin(struct cache *cache, const struct corpus *corpus, const struct vector *text,
+                     uint64_t memory, struct block_sorter *sorter)
+{
+    struct job *job = cache->job;
+    uint64_t facts[4] = {job->tiny};
+    *sorter = (struct block_sorter){
+        .job = job,
+        .corpus = corpus,
+        .text = *text,
+        .shift = code_shift(corpus),
+        .shelf = {cache, PRODUCT_SA, ck_shelf_identity(cache, ONLY(PRODUCT_TEXT), facts, 1)}};
+    /* A span of no width would stand for the whole stage. */
+    ck_span(job, job->span_end + 1e-9);
+    TRY((own_rank(job) > 0 || settle_layout(cache, memory, sorter)) &&
+        ck_ranks_broadcast(job, &sorter->layout, sizeof sorter->layout, 0));
+    memcpy(facts + 1, &sorter->layout, sizeof sorter->layout);
+    sorter->shelf.identity = ck_shelf_identity(cache, ONLY(PRODUCT_TEXT), facts, COUNT_OF(facts));
+    return true;
+}
+
+/* Earlier numbers cost more. Each that is missing goes to the rank that has the least so far. */
+static bool share_out(struct block_sorter *sorter, struct work *work)
+{
+    struct job *job = sorter->job;
+    const unsigned ranks = rank_count(job);
+    const uint64_t turns = div_up(work->end, ranks);
+    bool *found = ck_alloc(job, (ranks + 1) * turns, sizeof *found);
+    double *loads = ck_alloc(job, ranks, sizeof *loads);
+    TRY(found && loads && (work->owners = ck_alloc(job, work->end, sizeof *work->owners)));
+    bool *found_here = found + ranks * turns;
+    for (uint64_t number = work->first; number < work->end; number++)
+        TRY(number % ranks != own_rank(job) ||
+            work->is_finished(sorter, number, &found_here[number / ranks]));
+    TRY(ck_ranks_gather(job, found_here, found, turns * sizeof *found));
+    for (uint64_t number = work->first; number < work->end; number++) {
+        unsigned idlest = 0;
+        for (unsigned rank = 1; rank < ranks; rank++)
+            idlest = loads[rank] < loads[idlest] ? rank : idlest;
+        const bool finished = found[number % ranks * turns + number / ranks];
+        work->owners[number] = finished ? FINISHED : idlest;
+        loads[idlest] += finished ? 0 : work->cost(sorter, number);
+    }
+    sorter->cost += loads[own_rank(job)];
+    return true;
+}
+
+static bool has_greater(const struct block_sorter *sorter, uint64_t slice, bool *found)
+{
+    return ck_piece_find(&sorter->shelf, piece_number(PIECE_GREATER, slice), found);
+}
+
+static double greater_cost(const struct block_sorter *sorter, uint64_t slice)
+{
+    return COMPARE_COST * (double)(sorter->text.length - (slice - 1) * sorter->layout.slice);
+}
+
+static bool has_block(const struct block_sorter *sorter, uint64_t block, bool *found)
+{
+    return ck_piece_find(&sorter->shelf, piece_number(PIECE_BLOCK_ROWS, block), found) &&
+           (!*found || block + 1 == block_count(sorter) ||
+            ck_piece_find(&sorter->shelf, piece_number(PIECE_BLOCK_GAPS, block), found));
+}
+
+static double block_cost(const struct block_sorter *sorter, uint64_t block)
+{
+    return ck_block_cost(sorter->layout, sorter->text.length, block);
+}
+
+static bool find_greater_bits(struct block_sorter *sorter, const struct work *slices)
+{
+    struct job *job = sorter->job;
+    for (uint64_t slice = slices->first; slice < slices->end; slice++) {
+        if (slices->owners[slice] == own_rank(job)) {
+            span_of_cost(sorter, greater_cost(sorter, slice));
+            TRY(ck_greater_compare(sorter, slice));
+        }
+    }
+    span_of_cost(sorter, 0);
+    TRY(ck_ranks_agree(job));
+    /* Only a text that repeats a whole slice leaves any work here. */
+    for (uint64_t slice = slices->end; own_rank(job) == 0 && slice-- > slices->first;)
+        TRY(ck_greater_settle(sorter, slice));
+    return ck_ranks_agree(job);
+}
+
+bool ck_blocks_sort(struct block_sorter *sorter)
+{
+    struct job *job = sorter->job;
+    const struct layout layout = sorter->layout;
+    struct work blocks = {0, block_count(sorter), NULL, has_block, block_cost};
+    struct work slices = {0, div_up(sorter->text.length, layout.slice), NULL, has_greater,
+                          greater_cost};
+    sorter->cost = MERGE_COST * (double)sorter->text.length / rank_count(job);
+    TRY(share_out(sorter, &blocks));
+    uint64_t kept = 0;
+    slices.first = slices.end;
+    for (uint64_t block = blocks.end; block-- > 0;) {
+        if (blocks.owners[block] == FINISHED)
+            kept++;
+        else
+            slices.first = block * layout.joined + 1;
+    }
+    TRY(kept == 0 ||
+        ck_report(job, CSTKIT_EVENT_NOTE, "kept %" PRIu64 " of %" PRIu64 " finished blocks", kept,
+                  blocks.end));
+    TRY(share_out(sorter, &slices) && find_greater_bits(sorter, &slices));
+    for (uint64_t block = 0; block < blocks.end; block++)
+        TRY(blocks.owners[block] != own_rank(job) || ck_block_sort(sorter, block));
+    TRY(ck_ranks_agree(job));
+    for (uint64_t slice = 1 + own_rank(job); slice < slices.end; slice += rank_count(job))
+        TRY(ck_piece_remove(&sorter->shelf, piece_number(PIECE_GREATER, slice)));
+    return true;
+}
+
+struct writing {
+    const struct block_sorter *sorter;
+    const struct vector *sa, *bwt;
+};
+
+static bool write_rows(void *context, uint64_t first, size_t count, uint64_t *positions,
+                       const void *symbols)
+{
+    const struct writing *writing = context;
+    struct job *job = writing->sorter->job;
+    const struct vector *bwt = writing->bwt;
+    const unsigned shift = writing->sorter->shift;
+    return ck_vector_write(job, writing->sa, first, count, positions) &&
+           (!bwt->file ||
+            ck_write(job, bwt->file, bwt->offset + (first << shift), symbols, count << shift));
+}
+
+bool ck_blocks_merge(struct block_sorter *sorter, const struct vector *sa, const struct vector *bwt)
+{
+    struct job *job = sorter->job;
+    const uint64_t count = block_count(sorter);
+    struct run *runs = ck_alloc(job, count, sizeof *runs);
+    TRY(runs);
+    for (uint64_t block = 0; block < count; block++) {
+        struct run *run = &runs[block];
+        *run = ck_block_run(sorter, block);
+        TRY((run->rows = ck_piece_open(&sorter->shelf, piece_number(PIECE_BLOCK_ROWS, block))) &&
+            (block + 1 == count ||
+             (run->gaps = ck_piece_open(&sorter->shelf, piece_number(PIECE_BLOCK_GAPS, block)))));
+    }
+    struct writing writing = {sorter, sa, bwt};
+    const uint64_t units = div_up(sorter->text.length, sorter->layout.unit);
+    const struct merge merge = {runs,
+                                count,
+                                share_start(units, own_rank(job), rank_count(job)),
+                                share_start(units, own_rank(job) + 1, rank_count(job)),
+                                write_rows,
+                                &writing};
+    ck_span(job, 1);
+    return ck_runs_merge(sorter, &merge);
+}

@@ -1,0 +1,51 @@
+/* How the block sorter cuts a text, and what that costs. */
+#ifndef CK_BLOCKS_LAYOUT_H
+#define CK_BLOCKS_LAYOUT_H
+
+#include "lib/cache/corpus.h"
+
+/* The text is cut into slices, which are sorted in memory. A few are joined into a block, whose BWT
+ * still fits. Only the last slice and the last block may be shorter. */
+struct layout {
+    uint64_t unit;   /* symbols or rows in a chunk of a scratch file: a power of two from 64 */
+    uint64_t slice;  /* symbols; a multiple of `unit` */
+    uint64_t joined; /* slices in a block */
+};
+
+/* Backward searches that a thread interleaves. Tuned on sources: fewer leave misses uncovered, and
+ * each more costs a search for its start. */
+#define LANES 32u
+
+/* Nanoseconds of one core, measured on sources. They choose the layout and pace the progress. */
+#define SORT_COST 40.0   /* a symbol of a slice */
+#define TABLE_COST 4.0   /* a symbol of a BWT that is made searchable */
+#define STEP_COST 8.0    /* a step of a backward search */
+#define MERGE_COST 6.0   /* a row */
+#define COMPARE_COST 0.4 /* a suffix against a slice's first */
+
+/* The fastest layout that fits `memory` bytes of arrays, or else the smallest. */
+struct layout ck_layout_choose(const struct job *job, const struct corpus *corpus, uint64_t memory);
+uint64_t ck_layout_memory(const struct job *job, const struct corpus *corpus, struct layout layout);
+/* The scratch files' size at the last merge, and the most that they have before. */
+void ck_layout_disk(const struct corpus *corpus, struct layout layout, uint64_t *at_merge,
+                    uint64_t *before);
+double ck_block_cost(struct layout layout, uint64_t length, uint64_t block);
+
+INLINE uint64_t block_size(struct layout layout)
+{
+    return layout.slice * layout.joined;
+}
+
+/* log2 of the bytes for a code below `sigma`. */
+INLINE unsigned shift_for(uint64_t sigma)
+{
+    return sigma <= 256 ? 0 : sigma <= 65536 ? 1 : 2;
+}
+
+/* log2 of the bytes for an entry of a slice's suffix array. */
+INLINE unsigned slice_entry_shift(const struct job *job, uint64_t slice)
+{
+    return job->wide || slice >= INT32_MAX ? 3 : 2;
+}
+
+#endif
