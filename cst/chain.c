@@ -2,18 +2,24 @@
 #include "cst/chain.h"
 
 #include "cst/index/parts.h"
+#include "cst/index/supports/supports.h"
 #include "cst/index/trailer.h"
 #include "cst/topology/bp.h"
-#include "lib/bits/bitmap.h"
+#include "lib/share/share.h"
 
 #include <stdio.h>
 
 static void plan_bp(const struct job *job, const struct corpus *corpus, struct plan *plan)
 {
-    (void)job;
     snprintf(plan->method, sizeof plan->method, "one-pass");
+    plan->shared = true;
     plan->disk = corpus->length * 3 / 8;
-    plan->memory = plan->disk + corpus->length / 2; /* the stack of a contrived text */
+    /* The minima of its blocks, for ranks. */
+    plan->memory = corpus->length / 512;
+    /* Its pass also sizes the compressed LCP array. The tasks of that are not those of its ranks.
+     */
+    if (job->options.profile <= CSTKIT_PROFILE_FAST && rank_count(job) == 1)
+        plan->handed_on = ck_digit_counts_size(job, corpus->length);
 }
 
 static bool stage_bp(struct build *build, const struct plan *plan, struct file *draft)
@@ -21,13 +27,15 @@ static bool stage_bp(struct build *build, const struct plan *plan, struct file *
     (void)plan;
     struct job *job = build->job;
     const uint64_t length = build->corpus.length;
+    struct digit_counter counter = {job, build->handed_on[CSTKIT_STAGE_BP]};
+    const struct lcp_watcher watcher = {ck_count_digits, &counter};
     struct vector lcp;
-    uint64_t *bp = bitmap_allocate(job, 2 * length);
-    uint64_t *first_child = bitmap_allocate(job, length);
-    return bp && first_child && ck_open_array(build, PRODUCT_LCP, &lcp) &&
-           ck_bp_build(job, &lcp, bp, first_child) &&
-           ck_vector_append(job, draft, bp, 2 * length, 1, false) &&
-           ck_vector_append(job, draft, first_child, length, 1, false);
+    struct vector bp;
+    struct vector first_child;
+    return ck_open_array(build, PRODUCT_LCP, &lcp) &&
+           ck_shared_vector(job, draft, 2 * length, 1, false, &bp) &&
+           ck_shared_vector(job, draft, length, 1, false, &first_child) &&
+           ck_bp_write(job, &lcp, counter.counts ? &watcher : NULL, &bp, &first_child);
 }
 
 static void plan_cst(const struct job *job, const struct corpus *corpus, struct plan *plan)
@@ -44,11 +52,10 @@ static void plan_cst(const struct job *job, const struct corpus *corpus, struct 
     if (profile == CSTKIT_PROFILE_SADA)
         plan->inputs &= ~ONLY(PRODUCT_BP);
 
-    /* One part is in memory at a time. The LCP's bits and sada's parentheses stay below 1.25n. */
-    const uint64_t supports =
-        ck_wavelet_support_memory(corpus->code_bits, profile == CSTKIT_PROFILE_SMALL);
-    plan->memory = max64(max64(corpus->code_bits / 8 + supports, length + length / 4),
-                         corpus->sigma * SHAPE_BYTES_PER_CODE);
+    /* One part is made at a time. sada has up to 4n parentheses. */
+    plan->memory = max64(corpus->sigma * SHAPE_BYTES_PER_CODE, ck_bp_support_memory(4 * length));
+    if (profile != CSTKIT_PROFILE_FAST)
+        plan->memory = max64(plan->memory, ck_plcp_memory(job, length));
     plan->disk = ck_wt_size(corpus) + corpus->code_bits / 32 +
                  (corpus->integer ? 96 * corpus->sigma : 0) +
                  (profile == CSTKIT_PROFILE_FAST ? 2 * length : length);
@@ -77,7 +84,7 @@ static bool append_part(struct build *build, cstkit_profile profile, enum index_
     if (part == PART_TOPOLOGY)
         return ck_append_sada_topology(job, index, &lcp);
     if (profile == CSTKIT_PROFILE_FAST)
-        return ck_append_dac(job, index, &lcp);
+        return ck_append_dac(job, index, &lcp, build->handed_on[CSTKIT_STAGE_BP]);
     return ck_open_array(build, PRODUCT_SA, &sa) && ck_append_plcp(job, index, &sa, &lcp);
 }
 

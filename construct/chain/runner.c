@@ -62,6 +62,8 @@ bool ck_run_stage(struct build *build, cstkit_stage stage)
                               build->cache.manifest.records[row->product].options);
 
     const struct plan plan = ck_plan_of(build, stage);
+    if (plan.handed_on > 0 && build->wanted & ONLY(PRODUCT_INDEX))
+        TRY(build->handed_on[stage] = ck_alloc(job, plan.handed_on, 1));
     const uint64_t mark = ck_mark(job);
     TRY(ck_require_products(build, plan.inputs) && ck_check_plan(build, ONLY(row->product), NULL) &&
         ck_stage_started(job, name, plan.method));

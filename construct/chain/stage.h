@@ -17,6 +17,8 @@ struct plan {
     bool shared;     /* every rank runs the stage, on the same draft; else rank 0 does, alone */
     uint64_t memory; /* of its arrays */
     uint64_t disk, scratch_disk;
+    /* Bytes, few, in which it can leave a summary for a later stage of the same call and rank. */
+    uint64_t handed_on;
 };
 
 struct build;
@@ -41,6 +43,8 @@ struct build {
     unsigned made;   /* by this call */
     /* Set by a stage that has written the next one's file on the way. */
     struct file *by_product;
+    /* By stage, as its plan asked: zeroed for it, and NULL if it has not run or none follows. */
+    void *handed_on[STAGE_COUNT];
     /* The checksums of the running stage's draft and by-product, once they are `summed`. */
     bool summed;
     uint64_t checksums[2];

@@ -7,6 +7,7 @@
 void ck_plan_wt(const struct job *job, const struct corpus *corpus, struct plan *plan)
 {
     snprintf(plan->method, sizeof plan->method, "huffman");
+    plan->shared = true;
     plan->memory = ck_wt_memory(job, corpus);
     plan->disk = ck_wt_size(corpus);
 }

@@ -1,4 +1,5 @@
-/* The arrays of the compressed suffix array, which the wt file holds as four vectors. */
+/* The arrays of the compressed suffix array, which the wt file holds as four vectors. All that
+ * writes is collective (lib/job/ranks.h). */
 #ifndef CK_WT_H
 #define CK_WT_H
 
@@ -21,9 +22,5 @@ bool ck_wt_write(struct job *job, const struct corpus *corpus, const struct vect
 bool ck_wt_open(struct job *job, struct file *file, struct wt_file *wt);
 uint64_t ck_wt_memory(const struct job *job, const struct corpus *corpus);
 uint64_t ck_wt_size(const struct corpus *corpus);
-
-/* Fills the zeroed `bits`, shape->bits of them (bits.c). */
-bool ck_wt_bits(struct job *job, const struct vector *bwt, const struct shape *shape,
-                uint64_t *bits);
 
 #endif

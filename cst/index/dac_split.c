@@ -1,5 +1,37 @@
 #include "cst/index/dac_split.h"
 
+/* Values that are compared with one bound after another while they are in the first cache. */
+#define COUNT_ROWS 1024u
+
+/* The compiler vectorizes these loops for each form. */
+INLINE void count_digits(const uint64_t *values, size_t count, uint64_t counts[DAC_LEVELS])
+{
+    counts[0] += count;
+    for (size_t first = 0; first < count; first += COUNT_ROWS) {
+        const size_t rows = min64(COUNT_ROWS, count - first);
+        /* Narrow lanes: without its lowest digit, a value is capped at eight. */
+        uint32_t rests[COUNT_ROWS];
+        for (size_t k = 0; k < rows; k++)
+            rests[k] = (uint32_t)(values[first + k] >> 4) |
+                       (uint32_t)(values[first + k] >> 36 ? UINT32_MAX : 0);
+        uint32_t longer = 1;
+        for (unsigned level = 1; longer > 0 && level < DAC_LEVELS - 1; level++) {
+            const uint32_t least = UINT32_C(1) << 4 * (level - 1);
+            longer = 0;
+            for (size_t k = 0; k < rows; k++)
+                longer += rests[k] >= least;
+            counts[level] += longer;
+        }
+        for (size_t k = 0; longer > 0 && k < rows; k++)
+            counts[DAC_LEVELS - 1] += values[first + k] >> 36 > 0;
+    }
+}
+
+static void count_portable(const uint64_t *values, size_t count, uint64_t *counts)
+{
+    count_digits(values, count, counts);
+}
+
 static size_t split_portable(uint64_t *values, size_t count, uint64_t *digits, uint64_t *more)
 {
     size_t kept = 0;
@@ -21,15 +53,39 @@ static size_t split_portable(uint64_t *values, size_t count, uint64_t *digits, u
 }
 
 #ifdef HAVE_X86_KERNELS
+TARGET_AVX2 static void count_avx2(const uint64_t *values, size_t count, uint64_t *counts)
+{
+    count_digits(values, count, counts);
+}
+
+TARGET_AVX512 static void count_avx512(const uint64_t *values, size_t count, uint64_t *counts)
+{
+    count_digits(values, count, counts);
+}
+
+/* For each set of four 64-bit lanes, the 32-bit shuffle that moves them to the front. */
+static const uint32_t compress[16][8] = {
+    {0},
+    {0, 1},
+    {2, 3},
+    {0, 1, 2, 3},
+    {4, 5},
+    {0, 1, 4, 5},
+    {2, 3, 4, 5},
+    {0, 1, 2, 3, 4, 5},
+    {6, 7},
+    {0, 1, 6, 7},
+    {2, 3, 6, 7},
+    {0, 1, 2, 3, 6, 7},
+    {4, 5, 6, 7},
+    {0, 1, 4, 5, 6, 7},
+    {2, 3, 4, 5, 6, 7},
+    {0, 1, 2, 3, 4, 5, 6, 7},
+};
+
 TARGET_AVX2 static size_t split_avx2(uint64_t *values, size_t count, uint64_t *digits,
                                      uint64_t *more)
 {
-    /* For each set of four lanes, the 32-bit shuffle that moves them to the front. */
-    uint32_t compress[16][8] = {{0}};
-    for (unsigned set = 0; set < 16; set++)
-        for (unsigned half = 0, filled = 0; half < 8; half++)
-            if (set >> half / 2 & 1)
-                compress[set][filled++] = half;
     const __m256i fifteen = _mm256_set1_epi64x(15);
     size_t kept = 0;
     for (size_t first = 0; first < count; first += 16) {
@@ -76,6 +132,12 @@ TARGET_AVX512 static size_t split_avx512(uint64_t *values, size_t count, uint64_
     return kept;
 }
 #endif
+
+void ck_dac_count(enum cpu_level cpu, const uint64_t *values, size_t count,
+                  uint64_t counts[DAC_LEVELS])
+{
+    BY_CPU(cpu, count_portable, count_avx2, count_avx512)(values, count, counts);
+}
 
 size_t ck_dac_split(enum cpu_level cpu, uint64_t *values, size_t count, uint64_t *digits,
                     uint64_t *more)

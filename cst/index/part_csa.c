@@ -1,9 +1,13 @@
-/* The wavelet tree with its shape, then the samples and the alphabet. */
+/* The wavelet tree with its shape, then the samples and the alphabet. What grows only with the
+ * alphabet is written by rank 0. */
 #include "cst/index/parts.h"
 
 #include "construct/text.h"
+#include "cst/index/supports/supports.h"
 #include "lib/bits/bitmap.h"
 #include "lib/bits/pack.h"
+#include "lib/sdsl/supports.h"
+#include "lib/share/share.h"
 
 #define NO_NODE UINT64_MAX
 #define PATH_LENGTH_SHIFT 56
@@ -96,30 +100,28 @@ static uint64_t *read_counts(struct job *job, const struct wt_file *wt)
     return counts && ck_vector_read(job, &wt->counts, 0, wt->counts.length, counts) ? counts : NULL;
 }
 
-uint64_t ck_wavelet_support_memory(uint64_t bits, bool compressed)
+static bool append_shape(struct job *job, struct file *index, const struct corpus *corpus,
+                         const struct wt_file *wt)
 {
-    /* rrr takes 1.1 bits per bit at worst, and holds its block classes twice while it builds. */
-    return compressed ? bits / 8 * 6 / 5 : bits / 8 * 3 / 8;
-}
-
-bool ck_append_wavelet_tree(struct job *job, struct file *index, const struct corpus *corpus,
-                            const struct wt_file *wt, bool compressed)
-{
-    struct bits bits;
-    TRY(append_u64(job, index, corpus->length) && append_u64(job, index, corpus->distinct) &&
-        ck_bits_load(job, &wt->bits, ck_wavelet_support_memory(wt->bits.length, compressed),
-                     &bits));
-    TRY(compressed ? APPEND_SUPPORTS(job, index, &bits, SUPPORT_RRR)
-                   : APPEND_SUPPORTS(job, index, &bits, SUPPORT_BITS, SUPPORT_RANK_V,
-                                     SUPPORT_SELECT_1, SUPPORT_SELECT_0));
-    ck_free(job, bits.vector);
-
     const uint64_t *counts = read_counts(job, wt);
     struct shape shape;
     struct fields fields = {.job = job, .index = index};
     return counts && ck_shape_build(job, counts, corpus->sigma, &shape) &&
            put_nodes(&fields, &shape, corpus->integer ? 8 : 2) &&
            put_leaves(&fields, &shape, corpus) && flush_fields(&fields);
+}
+
+bool ck_append_wavelet_tree(struct job *job, struct file *index, const struct corpus *corpus,
+                            const struct wt_file *wt, bool compressed)
+{
+    struct tally tally;
+    TRY(share_append_u64(job, index, corpus->length) &&
+        share_append_u64(job, index, corpus->distinct));
+    TRY(compressed ? ck_append_rrr(job, index, &wt->bits)
+                   : ck_tally(job, &wt->bits, PATTERN_1, index, &tally) &&
+                         ck_append_supports(job, index, &tally, RANK_V, SELECT_ONES_AND_ZEROS));
+    return (own_rank(job) > 0 || append_shape(job, index, corpus, wt)) &&
+           ck_shared_sync(job, index);
 }
 
 /* Leaves where each present code's rows start, and then n. */
@@ -150,31 +152,51 @@ static bool append_byte_alphabet(struct job *job, struct file *index, const stru
            ck_append(job, index, &distinct, sizeof distinct);
 }
 
+struct outlet {
+    struct job *job;
+    struct file *index;
+};
+
+static bool append_bytes(void *context, const void *data, size_t size)
+{
+    const struct outlet *outlet = context;
+    return ck_append(outlet->job, outlet->index, data, size);
+}
+
 static bool append_integer_alphabet(struct job *job, struct file *index,
                                     const struct corpus *corpus, uint64_t *counts)
 {
     /* Without gaps between the codes, the set of them is left empty. */
-    struct bits present;
-    TRY(ck_bits_allocate(job, corpus->distinct < corpus->sigma ? corpus->sigma : 0, corpus->sigma,
-                         &present));
-    for (uint64_t code = 0; code < present.size; code++)
+    const uint64_t size = corpus->distinct < corpus->sigma ? corpus->sigma : 0;
+    uint64_t *present = bitmap_allocate(job, size);
+    TRY(present);
+    for (uint64_t code = 0; code < size; code++)
         if (counts[code])
-            set_bit(present.words, code);
+            set_bit(present, code);
+    if (!ck_sdsl_sparse_write(present, size, append_bytes, &(struct outlet){job, index}))
+        return ck_fail(job, CSTKIT_ERR_MEMORY,
+                       "cannot allocate a part of the index: out of memory");
     to_starts_of_present(counts, corpus);
     const unsigned width = bit_width(corpus->length);
     ck_pack(job->cpu, counts, width, corpus->distinct + 1);
-    return APPEND_SUPPORTS(job, index, &present, SUPPORT_SPARSE) &&
-           ck_vector_append(job, index, counts, corpus->distinct + 1, width, true) &&
-           append_u64(job, index, corpus->distinct);
+    return ck_vector_append(job, index, counts, corpus->distinct + 1, width, true) &&
+           ck_append(job, index, &corpus->distinct, sizeof corpus->distinct);
+}
+
+static bool append_alphabet(struct job *job, struct file *index, const struct corpus *corpus,
+                            const struct wt_file *wt)
+{
+    uint64_t *counts = read_counts(job, wt);
+    return counts && (corpus->integer ? append_integer_alphabet(job, index, corpus, counts)
+                                      : append_byte_alphabet(job, index, corpus, counts));
 }
 
 bool ck_append_samples(struct job *job, struct file *index, const struct corpus *corpus,
                        const struct wt_file *wt)
 {
     const uint64_t start = vector_end(&wt->bits);
-    uint64_t *counts = read_counts(job, wt);
-    TRY(counts &&
-        ck_append_copy(job, index, wt->bits.file, start, vector_end(&wt->isa_samples) - start));
-    return corpus->integer ? append_integer_alphabet(job, index, corpus, counts)
-                           : append_byte_alphabet(job, index, corpus, counts);
+    return ck_share_append_copy(job, index, wt->bits.file, start,
+                                vector_end(&wt->isa_samples) - start) &&
+           (own_rank(job) > 0 || append_alphabet(job, index, corpus, wt)) &&
+           ck_shared_sync(job, index);
 }

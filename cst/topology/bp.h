@@ -4,17 +4,28 @@
 
 #include "lib/bits/vector.h"
 
+/* Is shown each block of the LCP array while that is in the cache, on any thread. A block starts at
+ * a multiple of its usual size, which divides 2^20, or 384 in a tiny job. */
+struct lcp_watcher {
+    void (*see)(void *context, uint64_t first, const uint64_t *values, size_t count);
+    void *context;
+};
+
 /* cst_sct3's form. Each row opens a parenthesis, after closing those of the greater values before
- * it. Each closing one has a first-child bit, set for the oldest of equal values. `bp` gets 2n bits
- * and `first_child` n; both need a spare word. */
+ * it. Each closing one has a first-child bit, set for the oldest of equal values. `bp` has 2n bits
+ * and `first_child` n, all zero. `watcher` may be NULL. Collective, and in bounded memory. */
+bool ck_bp_write(struct job *job, const struct vector *lcp, const struct lcp_watcher *watcher,
+                 const struct vector *bp, const struct vector *first_child);
+/* The same into two zeroed arrays. */
 bool ck_bp_build(struct job *job, const struct vector *lcp, uint64_t *bp, uint64_t *first_child);
 /* Compares those two vectors with the LCP array, a row at a time (bp_check.c). */
 bool ck_bp_check(struct job *job, const struct vector *lcp, const struct vector *bp,
                  const struct vector *first_child);
 
-/* cst_sada's form, a pair of parentheses per node in depth-first order: at most 4n bits, in memory
- * that the job holds (dfs_bp.c). */
-uint64_t *ck_dfs_bp_build(struct job *job, const struct vector *lcp, uint64_t *size);
+/* Appends cst_sada's form to `file` as the vector `bp`: a pair of parentheses per node, in
+ * depth-first order. Collective, and in bounded memory (dfs_bp.c). */
+bool ck_dfs_bp_append(struct job *job, const struct vector *lcp, struct file *file,
+                      struct vector *bp);
 
 /* The bp file holds the two vectors of cst_sct3. */
 INLINE bool bp_file_open(struct job *job, struct file *file, struct vector *bp,

@@ -200,5 +200,6 @@ TARGET_AVX512 static void scan_avx512(struct bp_scan *scan, uint32_t count)
 
 void ck_bp_scan(enum cpu_level cpu, struct bp_scan *scan, size_t count)
 {
+    ASSERT(count > 0 && count <= SCAN_ROWS);
     BY_CPU(cpu, scan_portable, scan_avx2, scan_avx512)(scan, (uint32_t)count);
 }

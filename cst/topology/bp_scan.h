@@ -8,7 +8,9 @@
 #include "lib/base.h"
 #include "lib/cpu.h"
 
+/* A block's arrays, about 400 KB, stay in the second-level cache, and a height fits 16 bits. */
 #define SCAN_ROWS 16384u
+#define TINY_SCAN_ROWS 192u
 /* Rows that one vector search looks back. */
 #define SCAN_WINDOW 32u
 
@@ -34,6 +36,8 @@ struct bp_scan {
     uint64_t stacks[SCAN_ROWS];
 };
 
+/* Scans the first `count` values, 1 to SCAN_ROWS, and leaves them as they are. It reads and writes
+ * nothing outside `scan`, which is the calling thread's own and needs no clearing. */
 void ck_bp_scan(enum cpu_level cpu, struct bp_scan *scan, size_t count);
 
 #endif

@@ -1,20 +1,20 @@
 #include "cst/topology/rising_stack.h"
 
-#define MOST_RUN_BYTES 30u
+_Static_assert(3 * 10 <= PILE_RECORD, "a run is three numbers of up to ten bytes");
 
 /* Highest digit first, so that the number can be read from its end. */
-static void push_number(struct rising_stack *stack, uint64_t number)
+static void push_number(struct pile *pile, uint64_t number)
 {
     uint8_t more = 0;
     for (unsigned digit = number < 128 ? 1 : (bit_width(number) + 6) / 7; digit-- > 0; more = 128)
-        stack->bytes[stack->size++] = (uint8_t)(number >> 7 * digit & 127) | more;
+        pile->bytes[pile->size++] = (uint8_t)(number >> 7 * digit & 127) | more;
 }
 
-static uint64_t pop_number(struct rising_stack *stack)
+static uint64_t pop_number(struct pile *pile)
 {
     uint64_t number = 0;
     for (unsigned shift = 0;; shift += 7) {
-        const uint8_t byte = stack->bytes[--stack->size];
+        const uint8_t byte = pile->bytes[--pile->size];
         number |= (uint64_t)(byte & 127) << shift;
         if (byte < 128)
             return number;
@@ -23,19 +23,20 @@ static uint64_t pop_number(struct rising_stack *stack)
 
 bool ck_stack_spill(struct rising_stack *stack)
 {
-    if (stack->size + MOST_RUN_BYTES > stack->capacity) {
-        stack->capacity += stack->capacity / 2 + 1024;
-        TRY(stack->bytes = ck_grow(stack->job, stack->bytes, stack->capacity, 1));
-    }
-    push_number(stack, stack->below.step);
-    push_number(stack, stack->below.copies);
-    push_number(stack, stack->below.groups);
+    TRY(pile_can_push(stack->job, &stack->pile));
+    push_number(&stack->pile, stack->below.step);
+    push_number(&stack->pile, stack->below.copies);
+    push_number(&stack->pile, stack->below.groups);
     return true;
 }
 
 void ck_stack_reload(struct rising_stack *stack)
 {
-    stack->below.groups = pop_number(stack);
-    stack->below.copies = pop_number(stack);
-    stack->below.step = pop_number(stack);
+    if (!pile_can_pop(stack->job, &stack->pile)) {
+        stack->below = (struct stack_run){0, 0, 1};
+        return;
+    }
+    stack->below.groups = pop_number(&stack->pile);
+    stack->below.copies = pop_number(&stack->pile);
+    stack->below.step = pop_number(&stack->pile);
 }

@@ -1,9 +1,10 @@
 /* A stack of values that never fall from bottom to top. Equal values form a group, and groups that
- * rise by one step form a run, so the stack of a periodic text takes a few bytes at any height. */
+ * rise by one step form a run, so the stack of a periodic text takes a few bytes at any height.
+ * That of any other text keeps to bounded memory as a pile does. */
 #ifndef CK_RISING_STACK_H
 #define CK_RISING_STACK_H
 
-#include "lib/job/job.h"
+#include "lib/share/pile.h"
 
 struct stack_run {
     uint64_t step, copies, groups;
@@ -14,18 +15,20 @@ struct rising_stack {
     struct job *job;
     uint64_t value, step, copies; /* of the top group; no copies when empty */
     struct stack_run below;
-    uint8_t *bytes; /* the runs below that, as variable-length numbers */
-    size_t size, capacity;
+    struct pile pile; /* the runs below that, as variable-length numbers */
 };
 
-/* Move `below` to the bytes, and back. */
+/* Move `below` to the pile, and back. If the pile cannot be read, the job has failed, and the stack
+ * is empty from there down. */
 bool ck_stack_spill(struct rising_stack *stack);
 void ck_stack_reload(struct rising_stack *stack);
 
-INLINE bool stack_push(struct rising_stack *stack, uint64_t value)
+/* No value on the stack is greater than `value`. */
+INLINE bool stack_push_copies(struct rising_stack *stack, uint64_t value, uint64_t copies)
 {
+    ASSERT(copies > 0 && (stack->copies == 0 || value >= stack->value));
     if (stack->copies > 0 && value == stack->value) {
-        stack->copies++;
+        stack->copies += copies;
         return true;
     }
     if (stack->below.step == stack->step && stack->below.copies == stack->copies) {
@@ -36,8 +39,13 @@ INLINE bool stack_push(struct rising_stack *stack, uint64_t value)
     }
     stack->step = value - stack->value;
     stack->value = value;
-    stack->copies = 1;
+    stack->copies = copies;
     return true;
+}
+
+INLINE bool stack_push(struct rising_stack *stack, uint64_t value)
+{
+    return stack_push_copies(stack, value, 1);
 }
 
 /* Whether the top is at least `least`. */
@@ -50,6 +58,7 @@ INLINE bool stack_reaches(const struct rising_stack *stack, uint64_t least)
 INLINE uint64_t stack_pop_group(struct rising_stack *stack)
 {
     const uint64_t copies = stack->copies;
+    ASSERT(copies > 0);
     if (stack->below.groups == 0)
         ck_stack_reload(stack);
     stack->value -= stack->step;

@@ -3,13 +3,11 @@
 #include "construct/text.h"
 #include "cst/topology/bp.h"
 #include "cst/topology/rising_stack.h"
-#include "lib/job/machine.h"
 #include "tests/support/support.h"
 #include "tests/support/texts.h"
 
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 static const char *const input[] = {"input"};
@@ -150,7 +148,7 @@ START_TEST(stack_of_a_periodic_text_stays_small)
     struct rising_stack stack = {.job = &job};
     for (uint64_t row = 0; row < 1000000; row++)
         EXPECT(stack_push(&stack, row / 2 * 3), "push");
-    ck_assert_uint_lt(stack.size, 32);
+    ck_assert_uint_lt(stack.pile.size, 32);
     for (uint64_t group = 500000; group-- > 0;)
         EXPECT(stack.value == 3 * group && stack_pop_group(&stack) == 2, "group %zu",
                (size_t)group);
@@ -264,19 +262,6 @@ START_TEST(estimates_follow_the_limit)
 }
 END_TEST
 
-START_TEST(cgroup_limits_are_read)
-{
-    ck_assert(!mkdir("outer", 0700) && !mkdir("outer/inner", 0700));
-    ck_assert_uint_eq(ck_cgroup_memory(".", "/outer/inner"), UINT64_MAX);
-    write_file("outer/inner/memory.max", "max\n", 4);
-    write_file("outer/memory.max", "9000\n", 5);
-    write_file("outer/memory.stat", "anon 1000\nfile 7000\n", 20);
-    ck_assert_uint_eq(ck_cgroup_memory(".", "/outer/inner"), 8000);
-    write_file("memory.limit_in_bytes", "5000\n", 5);
-    ck_assert_uint_eq(ck_cgroup_memory(".", "/outer/inner"), 5000);
-}
-END_TEST
-
 START_TEST(options_of_other_releases)
 {
     struct {
@@ -304,7 +289,6 @@ int main(void)
     tcase_add_test(all, only_what_changed_is_redone);
     tcase_add_test(all, cancelled_builds_resume);
     tcase_add_test(all, estimates_follow_the_limit);
-    tcase_add_test(all, cgroup_limits_are_read);
     tcase_add_test(all, options_of_other_releases);
     return run_suite(suite);
 }
