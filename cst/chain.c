@@ -46,7 +46,7 @@ static void plan_cst(const struct job *job, const struct corpus *corpus, struct 
     const uint64_t length = corpus->length;
     plan->algorithm = profile;
     snprintf(plan->method, sizeof plan->method, "%s", names[profile]);
-    plan->requested = true;
+    plan->requested = plan->shared = true;
     if (profile != CSTKIT_PROFILE_FAST)
         plan->inputs |= ONLY(PRODUCT_SA);
     if (profile == CSTKIT_PROFILE_SADA)
@@ -102,10 +102,12 @@ static bool stage_cst(struct build *build, const struct plan *plan, struct file 
         trailer.part_sizes[part] = draft->size - start;
         ck_write_back(draft, start, trailer.part_sizes[part]);
     }
-    uint64_t checksum;
     const struct file *corpus = ck_cache_file(&build->cache, PRODUCT_CORPUS);
     ck_span(job, 1);
-    return corpus && ck_trailer_write(job, draft, &trailer, corpus, &checksum);
+    TRY(corpus && ck_shared_sync(job, draft) &&
+        ck_trailer_write(job, draft, &trailer, corpus, &build->checksums[0]));
+    build->summed = true;
+    return true;
 }
 
 #define TEXT ONLY(PRODUCT_TEXT)

@@ -61,7 +61,7 @@ static bool write_front(struct bit_stream *stream, size_t size)
     return true;
 }
 
-bool ck_stream_drain(struct bit_stream *stream)
+bool ck_stream_empty_buffer(struct bit_stream *stream)
 {
     const size_t size = stream->writer.size / 64 * 8;
     stream->writer.size %= 64;
@@ -98,7 +98,7 @@ bool ck_stream_copy(struct bit_stream *stream, const uint64_t *from, uint64_t fi
         put_words(&stream->writer, from, words);
         from += words;
         count -= 64 * words;
-        TRY(stream->writer.size < stream->capacity || ck_stream_drain(stream));
+        TRY(stream->writer.size < stream->capacity || ck_stream_empty_buffer(stream));
     }
     return count == 0 || stream_put(stream, *from & low_bits(count), (unsigned)count);
 }

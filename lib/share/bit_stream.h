@@ -51,7 +51,7 @@ INLINE struct bit_stream stream_at(struct seams *seams, const struct vector *vec
 }
 
 /* Writes the whole words of the buffer. */
-bool ck_stream_drain(struct bit_stream *stream);
+bool ck_stream_empty_buffer(struct bit_stream *stream);
 bool ck_stream_end(struct bit_stream *stream);
 /* Appends the bits [first, first + count) of `from`, and reads no word that holds none of them. */
 bool ck_stream_copy(struct bit_stream *stream, const uint64_t *from, uint64_t first,
@@ -62,7 +62,7 @@ INLINE bool stream_put(struct bit_stream *stream, uint64_t bits, unsigned count)
 {
     ASSERT(count <= 64 && (bits & ~low_bits(count)) == 0);
     put_bits(&stream->writer, bits, count);
-    return stream->writer.size < stream->capacity || ck_stream_drain(stream);
+    return stream->writer.size < stream->capacity || ck_stream_empty_buffer(stream);
 }
 
 INLINE bool stream_repeat(struct bit_stream *stream, bool bit, uint64_t count)
