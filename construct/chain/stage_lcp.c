@@ -1,37 +1,73 @@
 /* The row lcp: opens its files and hands them to the code that knows none. */
 #include "construct/chain/stage.h"
+#include "construct/lcp/external/external.h"
 #include "construct/lcp/lcp.h"
+#include "lib/job/ranks.h"
 
 #include <stdio.h>
 
 /* The width that the disk is planned for: values up to 16 million. */
 #define USUAL_LCP_WIDTH 24u
 
+static void plan_external(const struct job *job, const struct corpus *corpus, struct plan *plan)
+{
+    const struct layout layout = ck_layout(job, corpus);
+    plan->algorithm = CSTKIT_LCP_EXTERNAL;
+    plan->shared = true;
+    plan->memory = layout.memory;
+    /* The pairs are gone before the array is written. */
+    uint64_t last;
+    const uint64_t peak = ck_lcp_external_disk(job, &layout, &last);
+    plan->scratch_disk = max64(peak, last + plan->disk) - plan->disk;
+}
+
+/* `held` is the memory of the best form that holds the text. */
+static bool takes_external(const struct job *job, const struct corpus *corpus, uint64_t held)
+{
+    if (job->options.lcp_algorithm != CSTKIT_LCP_AUTO)
+        return job->options.lcp_algorithm == CSTKIT_LCP_EXTERNAL;
+    return rank_count(job) > 1 || (!job_fits(job, held) && ck_layout(job, corpus).memory < held);
+}
+
 void ck_plan_lcp(const struct job *job, const struct corpus *corpus, struct plan *plan)
 {
-    static const char *const names[] = {
-        "auto", "two-phase", "two-phase-queued", "two-phase-direct", "go", "kasai", "phi"};
-    plan->algorithm = ck_lcp_choose(job, corpus, &plan->memory);
-    if (plan->algorithm >= CSTKIT_LCP_GO || lcp_threshold(job) == MAX_THRESHOLD)
-        snprintf(plan->method, sizeof plan->method, "%s", names[plan->algorithm]);
-    else
+    static const char *const names[] = {"auto", "two-phase", "two-phase-queued", "two-phase-direct",
+                                        "go",   "kasai",     "phi",              "external"};
+    const unsigned width = bit_width(corpus->length);
+    plan->disk = corpus->length * max64(8, min64(width, USUAL_LCP_WIDTH)) / 8;
+    const cstkit_lcp_algorithm algorithm = ck_lcp_choose(job, corpus, &plan->memory);
+    plan->algorithm = algorithm;
+    if (takes_external(job, corpus, plan->memory))
+        plan_external(job, corpus, plan);
+    else if (algorithm == CSTKIT_LCP_TWO_PHASE_QUEUED)
+        plan->scratch_disk = corpus->length;
+    else if (algorithm == CSTKIT_LCP_KASAI)
+        plan->scratch_disk = corpus->length * width / 8;
+
+    if (lcp_has_phases(algorithm) && lcp_threshold(job) != MAX_THRESHOLD)
         snprintf(plan->method, sizeof plan->method, "%s,threshold=%u", names[plan->algorithm],
                  lcp_threshold(job));
+    else
+        snprintf(plan->method, sizeof plan->method, "%s", names[plan->algorithm]);
     plan->requested = job->options.lcp_algorithm != CSTKIT_LCP_AUTO || job->options.threshold;
-    const unsigned width = bit_width(corpus->length);
-    plan->disk = corpus->length * min64(width, USUAL_LCP_WIDTH) / 8;
-    if (plan->algorithm == CSTKIT_LCP_TWO_PHASE_QUEUED)
-        plan->scratch_disk = corpus->length;
-    if (plan->algorithm == CSTKIT_LCP_KASAI)
-        plan->scratch_disk = corpus->length * width / 8;
+}
+
+static bool run_external(struct build *build, struct file *draft)
+{
+    struct external_task task = {.cache = &build->cache, .corpus = &build->corpus, .draft = draft};
+    return ck_open_array(build, PRODUCT_TEXT, &task.text) &&
+           ck_open_array(build, PRODUCT_SA, &task.sa) &&
+           ck_open_array(build, PRODUCT_BWT, &task.bwt) && ck_lcp_external(&task);
 }
 
 bool ck_stage_lcp(struct build *build, const struct plan *plan, struct file *draft)
 {
+    if (plan->algorithm == CSTKIT_LCP_EXTERNAL)
+        return run_external(build, draft);
     struct text text;
     struct output output = {.file = draft};
     struct lcp_task task = {.job = build->job, .text = &text, .output = &output};
-    ck_span(build->job, 0.005);
+    ck_span(build->job, 0.05);
     return ck_load_text(build, &text) && ck_open_array(build, PRODUCT_SA, &task.sa) &&
            ck_open_array(build, PRODUCT_BWT, &task.bwt) &&
            ck_lcp(&task, (cstkit_lcp_algorithm)plan->algorithm);

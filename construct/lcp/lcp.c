@@ -14,7 +14,7 @@ static const struct file *make_small(struct job *job, uint64_t length, bool on_d
 bool ck_lcp_find(const struct lcp_task *task, cstkit_lcp_algorithm algorithm,
                  struct lcp_values *values)
 {
-    ASSERT(lcp_keeps_values(algorithm));
+    ASSERT(lcp_has_phases(algorithm));
     struct job *job = task->job;
     const struct file *small =
         make_small(job, task->text->length, algorithm == CSTKIT_LCP_TWO_PHASE_QUEUED);
@@ -51,7 +51,7 @@ static uint64_t memory_of(const struct job *job, const struct corpus *corpus,
     const uint64_t array = length * position_size(job, length);
     if (algorithm == CSTKIT_LCP_GO)
         return text + array + corpus->sigma * sizeof(uint64_t) + minima_memory(corpus->sigma);
-    if (!lcp_keeps_values(algorithm))
+    if (!lcp_has_phases(algorithm))
         return text + array;
     const bool on_disk = algorithm == CSTKIT_LCP_TWO_PHASE_QUEUED && job->scratch_path;
     /* Phase 1's strips take less than phase 2, and are freed before it. */

@@ -54,7 +54,7 @@ struct lcp_values {
 };
 
 /* Whether ck_lcp_find() runs it. */
-INLINE bool lcp_keeps_values(cstkit_lcp_algorithm algorithm)
+INLINE bool lcp_has_phases(cstkit_lcp_algorithm algorithm)
 {
     return algorithm == CSTKIT_LCP_TWO_PHASE || algorithm == CSTKIT_LCP_TWO_PHASE_QUEUED ||
            algorithm == CSTKIT_LCP_TWO_PHASE_DIRECT;
