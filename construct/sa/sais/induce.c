@@ -49,6 +49,8 @@ static bool count_half(void *context, const struct block *block)
         TRY(ck_progress(buckets->level->job, 0, 1));
         if (text.shift == 2 && counts.shift == 2)
             count_range((struct array){text.bytes, 2}, first, end, (struct array){counts.bytes, 2});
+        else if (text.shift == 1 && counts.shift == 2)
+            count_range((struct array){text.bytes, 1}, first, end, (struct array){counts.bytes, 2});
         else
             count_range(text, first, end, counts);
     }

@@ -3,12 +3,20 @@
  * to their buckets must go in order, so the threads take turns at that. A row that is filled after
  * its block may have been fetched is marked "late", and is fetched when its turn comes.
  *
+ *     fetch block 7        | place 7 | fetch block 9        | place 9 |
+ *               fetch block 8        | place 8 | fetch block 10       | place 10
+ *
+ * The placing thread owns the cursors and the late marks, and is the only one to fill rows. A
+ * fetching thread owns its batch, and writes only to take the flags off its block's entries.
+ *
  * Rows are counted in steps: from the front in the L pass, from the back in the S pass. */
-#include "construct/sa/sais/bwt_writer.h"
+#include "construct/sa/sais/level.h"
 
+/* A batch takes 20 bytes a step, and stays in the second cache level until it is placed. Longer
+ * blocks make more rows late. */
 #define BLOCK_STEPS 8192u
 #define NO_STEP UINT64_MAX
-/* With more, threads would only wait for their turn. */
+/* Placing takes a quarter to a third of a pass, so more would only wait for their turn. */
 #define MAX_THREADS 8u
 
 /* The predecessors that a block induces. */
@@ -16,7 +24,7 @@ struct batch {
     size_t count;
     uint32_t steps[BLOCK_STEPS + 1]; /* within the block */
     uint64_t entries[BLOCK_STEPS + AHEAD + 1];
-    uint64_t symbols[BLOCK_STEPS + AHEAD]; /* with a BWT, the second byte is the symbol before */
+    uint64_t symbols[BLOCK_STEPS + AHEAD];
 };
 
 /* Late steps of one block, with a summary bit per word. */
@@ -31,7 +39,6 @@ struct pass {
     uint64_t flag;
     unsigned block_shift;
     unsigned threads;
-    struct bwt_writer bwt;
     struct late late[MAX_THREADS]; /* by block number modulo MAX_THREADS */
 };
 
@@ -39,7 +46,7 @@ struct pass {
 struct shape {
     bool s_pass;
     unsigned text_shift, entry_shift;
-    bool flagged, with_bwt;
+    bool flagged;
 };
 
 /* Other threads write the SA meanwhile, so whole entries must be read and written at once. */
@@ -97,7 +104,7 @@ INLINE bool fetch(const struct pass *pass, const struct view *view, uint64_t row
     const uint64_t position = (*entry & ~view->flag) - 1;
     const uint64_t own = get(view->text, position);
     const uint64_t before = get(view->text, position - (position > 0));
-    *symbol = view->shape.with_bwt && position > 0 ? own | before << 8 : own;
+    *symbol = own;
     if (!view->shape.flagged) {
         const uint64_t next = get(view->text, position + 1);
         *entry = position;
@@ -161,15 +168,12 @@ INLINE void clear_first_late(struct late *late, uint64_t step)
 
 /* Moves an entry to its bucket. Returns true if that made a step late. */
 INLINE bool place(struct pass *pass, const struct view *view, uint64_t fetched_end, uint64_t entry,
-                  uint64_t symbol)
+                  uint64_t bucket)
 {
-    const uint64_t bucket = view->shape.with_bwt ? (uint8_t)symbol : symbol;
     const uint64_t row = get(view->cursors, bucket) - view->shape.s_pass;
-    const uint64_t cursor = row + !view->shape.s_pass;
-    put(view->cursors, bucket, cursor);
+    ASSERT(bucket < pass->level->sigma && row <= view->last_row);
+    put(view->cursors, bucket, row + !view->shape.s_pass);
     store_entry(view->sa, row, entry);
-    if (view->shape.with_bwt)
-        bwt_put(&pass->bwt, bucket, row, cursor, (uint8_t)(symbol >> 8));
     const uint64_t step = mirror(view, row);
     if (__builtin_expect(step >= fetched_end, 1) || !is_candidate(view, entry))
         return false;
@@ -227,17 +231,17 @@ INLINE void run_shaped(struct pass *pass, const struct block *block, bool placin
 INLINE bool run(struct pass *pass, const struct block *block, bool s_pass, bool placing)
 {
     const struct level *level = pass->level;
-    const struct shape shape = {s_pass, level->text.shift, level->sa.shift, pass->flag, level->bwt};
+    const struct shape shape = {s_pass, level->text.shift, level->sa.shift, pass->flag};
     const bool usual = shape.flagged && shape.entry_shift == 2;
-    if (usual && shape.with_bwt)
-        run_shaped(pass, block, placing, (struct shape){s_pass, 0, 2, true, true});
-    else if (usual && shape.text_shift == 0)
-        run_shaped(pass, block, placing, (struct shape){s_pass, 0, 2, true, false});
+    if (usual && shape.text_shift == 0)
+        run_shaped(pass, block, placing, (struct shape){s_pass, 0, 2, true});
+    else if (usual && shape.text_shift == 1)
+        run_shaped(pass, block, placing, (struct shape){s_pass, 1, 2, true});
     else if (usual && shape.text_shift == 2)
-        run_shaped(pass, block, placing, (struct shape){s_pass, 2, 2, true, false});
+        run_shaped(pass, block, placing, (struct shape){s_pass, 2, 2, true});
     else
         run_shaped(pass, block, placing, shape);
-    return job_ok(level->job);
+    return true;
 }
 
 static bool fetch_l(void *pass, const struct block *block)
@@ -275,11 +279,10 @@ bool ck_induce_pass(const struct level *level, bool s_pass, struct array cursors
         .block_shift = bit_width(steps) - 1,
         .threads = steps < block_rows(job, 1024) ? 1 : (unsigned)min64(all_threads, MAX_THREADS),
     };
-    TRY(!level->bwt || ck_bwt_writer_begin(level, cursors, &pass.bwt));
     job->threads = pass.threads;
     const bool done = ck_parallel(
         job, (struct loop){level->length, (size_t)1 << pass.block_shift, sizeof(struct batch),
                            s_pass ? fetch_s : fetch_l, s_pass ? place_s : place_l, &pass});
     job->threads = all_threads;
-    return done && (!level->bwt || ck_bwt_writer_end(&pass.bwt, cursors));
+    return done;
 }

@@ -28,7 +28,6 @@ struct level {
     struct job *job;
     struct array text; /* ends with its only 0 */
     struct array sa;
-    const struct vector *bwt;   /* if not NULL, the passes write it; only for bytes */
     const struct rows_out *out; /* if not NULL, the rows go there and not to `sa`; only for bytes */
     uint64_t length;
     uint64_t sigma;
@@ -42,6 +41,7 @@ struct reduction {
     uint64_t *positions; /* a bitmap of the suffixes in the reduced text */
     uint64_t length;
     uint64_t sigma;
+    unsigned name_shift; /* the SA's, or 1 */
     /* If not NULL, sa[0 .. lms_count) holds all LMS suffixes, and is sorted but for these rows. */
     uint64_t *open_rows;
 };

@@ -59,6 +59,8 @@ static bool find_in_block(void *context, const struct block *block)
     switch (search->level->text.shift) {
     case 0:
         return find_in_words(search, block, 0);
+    case 1:
+        return find_in_words(search, block, 1);
     case 2:
         return find_in_words(search, block, 2);
     default:

@@ -1,20 +1,23 @@
 /* Sorts LMS substrings directly: into buckets by their first bits, then each bucket by 64-bit keys
  * of further symbols. Unlike induction, this needs no order between threads. Keys may look past the
  * end of a substring, which only tells more suffixes apart. */
-#include "construct/sa/sais/level.h"
-#include "lib/bits/key_sort.h"
+#include "construct/sa/sais/lms_keys.h"
 #include "lib/bits/pack.h"
 
+/* A slice's cursors then take 512 KiB, which the second cache level holds. */
 #define BUCKET_BITS 16u
 #define LIST_WORDS 32u
 /* Rows whose keys are fetched together, and stay in the cache for deeper rounds. */
 #define SPAN_ROWS 2048u
+/* Groups whose next keys are on their way at once. Most have two or three members. */
+#define WAITING_GROUPS 24u
 
+/* A worker owns its pairs, and the rows of its buckets. Neighbours share words of `starts`. */
 struct sorter {
     const struct level *level;
     const uint64_t *lms;
     uint64_t *starts;
-    unsigned symbol_bits, key_symbols;
+    struct keys keys;
     unsigned bucket_symbols, bucket_shift;
     uint64_t buckets;
     uint64_t
@@ -25,143 +28,71 @@ struct sorter {
     uint64_t capacity; /* of each worker's pairs */
 };
 
-/* What the members of a group have in common: their first `depth` symbols. */
-struct prefix {
-    uint64_t depth;
-    uint64_t last_symbol;
-    bool descended;
+/* Suffixes that are not yet told apart. */
+struct group {
+    struct pair *pairs;
+    size_t count;
+    struct prefix prefix;
 };
 
-INLINE uint64_t pack_symbols(const struct sorter *sorter, uint64_t position, unsigned count)
+static void prefetch_group(const struct keys *keys, const struct group *group)
 {
-    const struct level *level = sorter->level;
-    uint64_t key = 0;
-    if (level->text.shift == 2 && position + count <= level->length) {
-        for (unsigned k = 0; k < count; k++)
-            key = key << sorter->symbol_bits | symbol_at(level->text.bytes, 2, position + k);
-        return key;
-    }
-    for (unsigned k = 0; k < count; k++)
-        key = key << sorter->symbol_bits | get(level->text, min64(position + k, level->length - 1));
-    return key;
+    for (size_t k = 0; k < min64(group->count, AHEAD); k++)
+        prefetch_key(keys, group->pairs[k].value + group->prefix.depth);
 }
 
-INLINE uint64_t key_at(const struct sorter *sorter, uint64_t position)
+/* Reads on in a sorted group from `*first`, and lists the subgroups that need another key. The
+ * others are done: their keys become 1 for the first member and 0 for the rest. */
+static size_t list_subgroups(const struct keys *keys, const struct group *group, size_t *first,
+                             struct group subgroups[WAITING_GROUPS])
 {
-    return pack_symbols(sorter, position, sorter->key_symbols);
-}
-
-/* Appends a key. Returns true once the prefix holds a whole LMS substring: a rise after a fall
- * shows where the next LMS position is. */
-INLINE bool extend(const struct sorter *sorter, struct prefix *prefix, uint64_t key)
-{
-    bool whole = false;
-    for (unsigned k = sorter->key_symbols; k-- > 0;) {
-        const uint64_t symbol = key >> (k * sorter->symbol_bits) & low_bits(sorter->symbol_bits);
-        whole |= prefix->descended & (symbol > prefix->last_symbol);
-        prefix->descended |= symbol < prefix->last_symbol;
-        prefix->last_symbol = symbol;
-    }
-    prefix->depth += sorter->key_symbols;
-    return whole;
-}
-
-/* A key may straddle two cache lines, and the next round's mostly lies in the second. */
-INLINE void prefetch_key(struct array text, uint64_t position)
-{
-    __builtin_prefetch(address(text, position));
-    __builtin_prefetch(address(text, position + 5));
-}
-
-/* For names of 4 bytes, `symbols` to a key. */
-INLINE void fetch_name_keys(const struct sorter *sorter, struct pair *pairs, size_t count,
-                            uint64_t depth, unsigned symbols)
-{
-    const struct array text = {sorter->level->text.bytes, 2};
-    const uint64_t length = sorter->level->length;
-    const unsigned bits = sorter->symbol_bits;
-    for (size_t k = 0; k < count; k++) {
-        if (k + AHEAD < count)
-            prefetch_key(text, pairs[k + AHEAD].value + depth);
-        const uint64_t position = pairs[k].value + depth;
-        uint64_t key = 0;
-        if (__builtin_expect(position + symbols > length, 0))
-            key = key_at(sorter, position);
-        else
-            for (unsigned symbol = 0; symbol < symbols; symbol++)
-                key = key << bits | get(text, position + symbol);
-        pairs[k].key = key;
-    }
-}
-
-static void fetch_keys(const struct sorter *sorter, struct pair *pairs, size_t count,
-                       uint64_t depth)
-{
-    const struct array text = sorter->level->text;
-    switch (text.shift == 2 ? sorter->key_symbols : 0) {
-    case 2:
-        fetch_name_keys(sorter, pairs, count, depth, 2);
-        return;
-    case 3:
-        fetch_name_keys(sorter, pairs, count, depth, 3);
-        return;
-    case 4:
-        fetch_name_keys(sorter, pairs, count, depth, 4);
-        return;
-    default:
-        for (size_t k = 0; k < count; k++) {
-            if (k + AHEAD < count)
-                prefetch_key(text, pairs[k + AHEAD].value + depth);
-            pairs[k].key = key_at(sorter, pairs[k].value + depth);
+    size_t listed = 0;
+    size_t at = *first;
+    while (at < group->count && listed < WAITING_GROUPS) {
+        const size_t end = end_of_equal_keys(group->pairs, at, group->count);
+        struct group tied = {group->pairs + at, end - at, group->prefix};
+        at = end;
+        if (tied.count == 1 || extend(keys, &tied.prefix, tied.pairs->key)) {
+            for (size_t k = 0; k < tied.count; k++)
+                tied.pairs[k].key = k == 0;
+        } else {
+            prefetch_group(keys, &tied);
+            subgroups[listed++] = tied;
         }
     }
+    *first = at;
+    return listed;
 }
 
 /* Sorts a group whose keys are fetched. Afterwards a key is 1 where a name starts, and else 0. The
  * largest subgroup is taken by the loop, which keeps the recursion shallow. */
-static void refine(const struct sorter *sorter, struct pair *pairs, size_t count,
-                   struct prefix prefix)
+static void refine(const struct keys *keys, struct group group)
 {
-    while (count > 0) {
-        ck_sort_pairs(pairs, count);
-        struct pair *large = NULL;
-        size_t large_count = 0;
-        struct prefix large_prefix = prefix;
-        size_t ahead = count > SPAN_ROWS ? 0 : count;
-        for (size_t first = 0, end; first < count; first = end) {
-            end = end_of_equal_keys(pairs, first, count);
-            for (ahead = max64(ahead, first); ahead < min64(first + AHEAD, count); ahead++)
-                prefetch_key(sorter->level->text,
-                             pairs[ahead].value + prefix.depth + sorter->key_symbols);
-            struct prefix longer = prefix;
-            if (end - first == 1 || extend(sorter, &longer, pairs[first].key)) {
-                for (size_t k = first; k < end; k++)
-                    pairs[k].key = k == first;
-                continue;
+    while (group.count > 0) {
+        ck_sort_pairs(group.pairs, group.count);
+        struct group large = {0};
+        for (size_t first = 0; first < group.count;) {
+            struct group subgroups[WAITING_GROUPS];
+            const size_t listed = list_subgroups(keys, &group, &first, subgroups);
+            for (const struct group *tied = subgroups; tied < subgroups + listed; tied++) {
+                ck_fetch_keys(keys, tied->pairs, tied->count, tied->prefix.depth);
+                if (2 * tied->count <= group.count)
+                    refine(keys, *tied);
+                else
+                    large = *tied;
             }
-            fetch_keys(sorter, pairs + first, end - first, longer.depth);
-            if (2 * (end - first) <= count) {
-                refine(sorter, pairs + first, end - first, longer);
-                continue;
-            }
-            large = pairs + first;
-            large_count = end - first;
-            large_prefix = longer;
         }
-        pairs = large;
-        count = large_count;
-        prefix = large_prefix;
+        group = large;
     }
 }
 
-static void load_rows(const struct sorter *sorter, struct pair *pairs, uint64_t first, size_t count,
-                      uint64_t depth)
+static void load_rows(const struct sorter *sorter, uint64_t first, struct group group)
 {
-    for (size_t k = 0; k < count; k++)
-        pairs[k].value = get(sorter->level->sa, first + k);
-    for (size_t k = 0; k < min64(count, AHEAD); k++)
-        prefetch_key(sorter->level->text, pairs[k].value + depth);
-    fetch_keys(sorter, pairs, count, depth);
+    ASSERT(group.count <= sorter->capacity);
+    for (size_t k = 0; k < group.count; k++)
+        group.pairs[k].value = get(sorter->level->sa, first + k);
+    prefetch_group(&sorter->keys, &group);
+    ck_fetch_keys(&sorter->keys, group.pairs, group.count, group.prefix.depth);
 }
 
 static void store_rows(const struct sorter *sorter, const struct pair *pairs, uint64_t first,
@@ -187,12 +118,12 @@ static bool sort_large(const struct sorter *sorter, struct pair *pairs, uint64_t
     while (end - first > sorter->capacity) {
         TRY(ck_progress(sorter->level->job, 0, 1));
         const uint64_t chosen = first + ((end - first) * (mix64(first ^ end << 20) >> 48) >> 16);
-        const uint64_t pivot = key_at(sorter, get(sa, chosen) + prefix.depth);
+        const uint64_t pivot = key_at(&sorter->keys, get(sa, chosen) + prefix.depth);
         uint64_t low = first;
         uint64_t high = end;
         for (uint64_t row = first; row < high;) {
             const uint64_t position = get(sa, row);
-            const uint64_t key = key_at(sorter, position + prefix.depth);
+            const uint64_t key = key_at(&sorter->keys, position + prefix.depth);
             const uint64_t target = key < pivot ? low++ : key > pivot ? --high : row;
             put(sa, row, get(sa, target));
             put(sa, target, position);
@@ -202,13 +133,14 @@ static bool sort_large(const struct sorter *sorter, struct pair *pairs, uint64_t
             sort_large(sorter, pairs, high, end, prefix));
         first = low;
         end = high;
-        if (extend(sorter, &prefix, pivot)) {
+        if (extend(&sorter->keys, &prefix, pivot)) {
             set_shared_bit(sorter->starts, first);
             return true;
         }
     }
-    load_rows(sorter, pairs, first, end - first, prefix.depth);
-    refine(sorter, pairs, end - first, prefix);
+    const struct group group = {pairs, end - first, prefix};
+    load_rows(sorter, first, group);
+    refine(&sorter->keys, group);
     store_rows(sorter, pairs, first, end - first);
     return true;
 }
@@ -219,18 +151,19 @@ static bool sort_buckets(void *context, const struct block *block)
     const uint64_t *ends = sorter->ends;
     struct pair *pairs = sorter->pairs + block->worker * sorter->capacity;
     const uint64_t span = min64(SPAN_ROWS, sorter->capacity);
+    const struct prefix start = {.depth = sorter->keys.first_depth};
     for (uint64_t bucket = block->first, stop = bucket + block->count; bucket < stop;) {
         const uint64_t first = bucket ? ends[bucket - 1] : 0;
         if (ends[bucket] - first > span) {
-            TRY(sort_large(sorter, pairs, first, ends[bucket++], (struct prefix){0}));
+            TRY(sort_large(sorter, pairs, first, ends[bucket++], start));
             continue;
         }
         uint64_t after = bucket;
         while (after < stop && ends[after] - first <= span)
             after++;
-        load_rows(sorter, pairs, first, ends[after - 1] - first, 0);
+        load_rows(sorter, first, (struct group){pairs, ends[after - 1] - first, start});
         for (uint64_t row = first; bucket < after; row = ends[bucket++])
-            refine(sorter, pairs + (row - first), ends[bucket] - row, (struct prefix){0});
+            refine(&sorter->keys, (struct group){pairs + (row - first), ends[bucket] - row, start});
         store_rows(sorter, pairs, first, ends[after - 1] - first);
     }
     return true;
@@ -239,12 +172,13 @@ static bool sort_buckets(void *context, const struct block *block)
 static void find_buckets(const struct sorter *sorter, const uint64_t *positions, size_t count,
                          uint64_t *restrict buckets)
 {
-    const struct array text = sorter->level->text;
-    const bool by_one_name = text.shift == 2 && sorter->bucket_symbols == 1;
+    const struct keys keys = sorter->keys;
+    const unsigned symbols = sorter->bucket_symbols;
+    const unsigned shift = sorter->bucket_shift;
     for (size_t k = 0; k < count; k++)
-        buckets[k] = (by_one_name ? symbol_at(text.bytes, 2, positions[k])
-                                  : pack_symbols(sorter, positions[k], sorter->bucket_symbols)) >>
-                     sorter->bucket_shift;
+        buckets[k] = (symbols == 1 ? get(keys.text, positions[k])
+                                   : pack_symbols(&keys, positions[k], symbols)) >>
+                     shift;
 }
 
 /* Counts a slice's LMS suffixes per bucket, or moves them there. */
@@ -299,8 +233,7 @@ bool ck_sort_lms_substrings(const struct level *level, const uint64_t *lms, uint
         .level = level,
         .lms = lms,
         .starts = starts,
-        .symbol_bits = symbol_bits,
-        .key_symbols = (unsigned)min64(64 / symbol_bits, max64(8, bucket_symbols)),
+        .keys = ck_lms_keys(level, bucket_bits),
         .bucket_symbols = bucket_symbols,
         .bucket_shift = bucket_symbols * symbol_bits - bucket_bits,
         .buckets = UINT64_C(1) << bucket_bits,

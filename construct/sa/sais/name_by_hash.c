@@ -15,6 +15,7 @@ struct naming {
     const uint64_t *lms;
     const uint64_t *starts; /* in the reduced text, per slice */
     struct array names;
+    bool narrow; /* whether the names are to take 2 bytes */
     uint64_t most_slots;
     struct entry *entries; /* most_slots / 2 per slice; in the end, their keys are their names */
     struct slot *slots;
@@ -123,9 +124,30 @@ static bool rename_slice(void *context, const struct block *block)
         names[k] = (uint32_t)naming->entries[slice * naming->most_slots / 2 + k].key;
     const struct array text = naming->names;
     const uint64_t end = naming->starts[slice + 1];
-    for (uint64_t at = naming->starts[slice]; at < end; at++)
-        put(text, at, names[get(text, at)]);
+    const uint64_t first = naming->starts[slice];
+    if (!naming->narrow) {
+        for (uint64_t at = first; at < end; at++)
+            put(text, at, names[get(text, at)]);
+        return true;
+    }
+    /* From the back, and to the back of the slice, so that no number is overwritten unread. */
+    uint8_t *to = address(text, end);
+    for (uint64_t at = end; at-- > first;)
+        memcpy(to -= sizeof(uint16_t), &names[get(text, at)], sizeof(uint16_t));
     return true;
+}
+
+/* Closes the gaps between the slices' narrow names. */
+static void join_slices(const struct naming *naming, unsigned slices)
+{
+    uint8_t *to = address(naming->names, naming->starts[slices]);
+    for (unsigned slice = slices; slice-- > 0;) {
+        const uint64_t end = naming->starts[slice + 1];
+        const uint64_t size = (end - naming->starts[slice]) * sizeof(uint16_t);
+        to -= size;
+        if (slice + 1 < slices)
+            memmove(to, address(naming->names, end) - size, size);
+    }
 }
 
 bool ck_name_by_hash(const struct level *level, struct reduction *reduction)
@@ -156,6 +178,13 @@ bool ck_name_by_hash(const struct level *level, struct reduction *reduction)
     if (naming.overflowed)
         return true;
     reduction->length = reduction->lms_count;
-    return name_entries(&naming, slices, (void *)naming.slots, &reduction->sigma) &&
-           ck_parallel(job, (struct loop){slices, 1, 0, rename_slice, NULL, &naming});
+    TRY(name_entries(&naming, slices, (void *)naming.slots, &reduction->sigma));
+    /* As for DNA. The next level reads its text at random, and half the size misses less. */
+    naming.narrow = reduction->sigma <= (job->tiny ? 32 : UINT16_MAX + 1);
+    TRY(ck_parallel(job, (struct loop){slices, 1, 0, rename_slice, NULL, &naming}));
+    if (naming.narrow) {
+        join_slices(&naming, slices);
+        reduction->name_shift = 1;
+    }
+    return true;
 }

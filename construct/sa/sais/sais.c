@@ -51,9 +51,11 @@ static bool solve(const struct level *level, const struct reduction *reduction)
     struct job *job = level->job;
     const uint64_t first_row = reduction->open_rows ? reduction->lms_count : 0;
     const uint64_t first_name = level->length - reduction->length;
+    ASSERT(first_row + reduction->length <= first_name);
     struct level next = {
         .job = job,
-        .text = from(level->sa, first_name),
+        .text = {address(level->sa, level->length) - (reduction->length << reduction->name_shift),
+                 reduction->name_shift},
         .sa = from(level->sa, first_row),
         .length = reduction->length,
         .sigma = reduction->sigma,
@@ -63,9 +65,10 @@ static bool solve(const struct level *level, const struct reduction *reduction)
     TRY(sort_level(&next));
 
     ck_span(job, level->progress[1]);
-    struct mapping mapping = {level->sa, next.sa, next.text, reduction->open_rows, NULL};
+    const struct array positions = from(level->sa, first_name);
+    struct mapping mapping = {level->sa, next.sa, positions, reduction->open_rows, NULL};
     const size_t block = block_rows(job, BLOCK_ROWS);
-    TRY(ck_list_positions(level, reduction->positions, next.text) &&
+    TRY(ck_list_positions(level, reduction->positions, positions) &&
         ck_parallel(job, (struct loop){next.length, block, 0, map_to_positions, NULL, &mapping}));
     if (!reduction->open_rows)
         return true;
@@ -82,7 +85,7 @@ static bool sort_level(const struct level *level)
         return true;
     }
     const uint64_t mark = ck_mark(job);
-    struct reduction reduction = {0};
+    struct reduction reduction = {.name_shift = level->sa.shift};
     TRY(reduction.positions = ck_find_lms(level, &reduction.lms_count));
     ck_span(job, level->progress[0]);
     TRY(level->text.shift > 0 || ck_name_by_hash(level, &reduction));
@@ -129,20 +132,17 @@ bool ck_sais_rows(struct job *job, const struct rows_out *out, unsigned entry_sh
     return true;
 }
 
-bool ck_sais(struct job *job, const struct text *text, void *sa, unsigned entry_shift,
-             const struct vector *bwt)
+bool ck_sais_array(struct job *job, const struct text *text, void *sa, unsigned entry_shift)
 {
+    ASSERT(entry_shift == 3 || (entry_shift == 2 && text->length <= UINT32_MAX));
     struct level level = {
         .job = job,
         .text = {text->bytes, text->shift},
         .sa = {sa, entry_shift},
-        .bwt = bwt,
         .length = text->length,
         .sigma = text->sigma,
     };
-    /* The sentinel's row is the only one that no pass fills. */
-    const uint8_t last = (uint8_t)text_before(text, text->length - 1);
-    return (!bwt || ck_write(job, bwt->file, bwt->offset, &last, 1)) && sort_text(&level);
+    return sort_text(&level);
 }
 
 uint64_t ck_sais_memory(uint64_t length, uint64_t sigma, unsigned entry_shift)

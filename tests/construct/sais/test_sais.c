@@ -32,7 +32,7 @@ static void expect_in_array(struct job *job, const struct text *text, const uint
     const unsigned shift = job->wide ? 3 : 2;
     void *sa = ck_alloc(job, text->length, (size_t)1 << shift);
     memset(sa, 0xa5, text->length << shift);
-    EXPECT(ck_sais(job, text, sa, shift, NULL), "%s", job->error.message);
+    EXPECT(ck_sais_array(job, text, sa, shift), "%s", job->error.message);
     for (uint64_t row = 0; row < text->length; row++)
         EXPECT((job->wide ? ((uint64_t *)sa)[row] : ((uint32_t *)sa)[row]) == expected[row],
                "row %zu of %zu", (size_t)row, (size_t)text->length);
