@@ -1,0 +1,201 @@
+/* The kernels of phase 1 in every form, against their definitions, and the phases at their real
+ * block sizes. Needs no test framework, so that it also runs in an emulator. */
+#include "construct/lcp/lcp.h"
+#include "construct/lcp/phase1_kernels.h"
+#include "tests/support/naive.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#define MOST 400u
+#define UNTOUCHED 0xa5u
+
+struct chunk_case {
+    uint8_t bwt[1 + MOST];
+    uint8_t values[MOST];
+    uint8_t queues[256][MOST + 1];
+    struct rows rows;
+};
+
+/* Runs of symbols from an alphabet of any size that lies anywhere among the bytes. */
+static void make_rows(uint64_t *state, struct chunk_case *chunk)
+{
+    const unsigned sigma = 1 + (unsigned)random_below(state, UINT64_C(1) << random_below(state, 9));
+    const unsigned least = (unsigned)random_below(state, 257 - sigma);
+    const unsigned cap = random_below(state, 2) ? 255 : 2 + (unsigned)random_below(state, 254);
+    for (size_t k = 0; k <= MOST; k++)
+        chunk->bwt[k] = k > 0 && random_below(state, 2)
+                            ? chunk->bwt[k - 1]
+                            : (uint8_t)(least + random_below(state, sigma));
+    chunk->rows = (struct rows){.bwt = chunk->bwt + 1,
+                                .values = chunk->values,
+                                .count = 1 + random_below(state, MOST),
+                                .cap = cap,
+                                .least_forward = least + 1 + (unsigned)random_below(state, sigma),
+                                .by_windows = random_below(state, 2)};
+}
+
+static uint8_t random_value(uint64_t *state, unsigned cap)
+{
+    return (uint8_t)(random_below(state, 2) ? cap - random_below(state, 3)
+                                            : random_below(state, cap + 1));
+}
+
+static bool classifies(struct job *job, uint64_t seed)
+{
+    static struct chunk_case chunk;
+    make_rows(&seed, &chunk);
+    const struct rows rows = chunk.rows;
+    const uint8_t *from[256] = {0};
+    const uint8_t *expected_from[256];
+    for (unsigned symbol = 0; symbol < rows.least_forward; symbol++)
+        from[symbol] = random_below(&seed, 4) ? chunk.queues[symbol] : NULL;
+    size_t sizes[256] = {0};
+    for (size_t row = 0; row < rows.count; row++)
+        chunk.queues[rows.bwt[row]][sizes[rows.bwt[row]]++] = random_value(&seed, rows.cap);
+    memcpy(expected_from, from, sizeof from);
+    uint32_t list[MOST + 16];
+    const size_t listed = ck_lcp_classify(job->cpu, rows, from, list);
+    size_t next = 0;
+    for (size_t row = 0; row < rows.count; row++) {
+        const uint8_t symbol = rows.bwt[row];
+        const unsigned longer = expected_from[symbol] ? *expected_from[symbol]++ : 0;
+        TRY(rows.values[row] == (longer ? longer - 1 : 0));
+        if (symbol != chunk.bwt[row] || longer == 0 || longer == rows.cap)
+            TRY(next < listed && list[next++] == row);
+    }
+    return next == listed && memcmp(from, expected_from, sizeof from) == 0;
+}
+
+/* The least capped value + 1 of the rows before `end`, back to the last with `symbol`. */
+static unsigned minimum_since(struct rows rows, size_t end, unsigned symbol, size_t ignored,
+                              unsigned at_start)
+{
+    unsigned least = UINT8_MAX;
+    for (size_t row = end; row-- > 0;) {
+        if (rows.bwt[row] == symbol && row != ignored)
+            return least;
+        least = (unsigned)min64(least, min64(rows.values[row] + 1u, rows.cap));
+    }
+    return (unsigned)min64(least, at_start);
+}
+
+static bool induces(struct job *job, uint64_t seed)
+{
+    static struct chunk_case chunk;
+    make_rows(&seed, &chunk);
+    const struct rows rows = chunk.rows;
+    for (size_t row = 0; row < rows.count; row++)
+        rows.values[row] = random_value(&seed, rows.cap);
+    memset(chunk.queues, UNTOUCHED, sizeof chunk.queues);
+    uint8_t before[256];
+    uint8_t minima[256];
+    uint8_t *to[256] = {0};
+    for (unsigned symbol = 0; symbol < 256; symbol++) {
+        minima[symbol] = before[symbol] = random_value(&seed, UINT8_MAX);
+        if (symbol >= rows.least_forward && memchr(rows.bwt, (int)symbol, MOST))
+            to[symbol] = chunk.queues[symbol];
+    }
+    ck_lcp_induce(job->cpu, rows, minima, to);
+    for (unsigned symbol = rows.least_forward; symbol < 256; symbol++) {
+        const uint8_t *queue = chunk.queues[symbol];
+        for (size_t row = 0; row < rows.count; row++)
+            TRY(rows.bwt[row] != symbol ||
+                *queue++ == minimum_since(rows, row + 1, symbol, row, before[symbol]));
+        TRY(*queue == UNTOUCHED && (!to[symbol] || to[symbol] == queue));
+        TRY(minima[symbol] == minimum_since(rows, rows.count, symbol, SIZE_MAX, before[symbol]));
+    }
+    return true;
+}
+
+/* Two copies of a string differ in one byte of one symbol; pair k starts k symbols before that. */
+static bool compares(struct job *job, uint64_t seed)
+{
+    const unsigned shift = (unsigned)(seed % 3);
+    const unsigned cap = seed % 2 ? 255 : 2 + (unsigned)random_below(&seed, 254);
+    const size_t size = (size_t)MOST << shift;
+    const struct text text = {ck_alloc(job, 2 * size + COMPARE_SLACK, 1), 0, 0, shift};
+    TRY(text.bytes);
+    random_text(&seed, 256, text.bytes, size);
+    memcpy(text.bytes + size, text.bytes, size);
+    text.bytes[size - 1 - random_below(&seed, 1u << shift)] ^= 1;
+    uint64_t first[MOST];
+    uint64_t second[MOST];
+    uint8_t values[MOST];
+    uint8_t expected[MOST];
+    uint32_t list[MOST];
+    size_t listed = 0;
+    for (uint32_t k = 0; k < MOST; k++) {
+        first[k] = MOST - 1 - k;
+        second[k] = MOST + first[k];
+        values[k] = expected[k] = (uint8_t)min64(random_value(&seed, cap), min64(k, cap - 1));
+        if (random_below(&seed, 8)) {
+            list[listed++] = k;
+            expected[k] = (uint8_t)min64(k, cap);
+        }
+    }
+    ck_lcp_compare(job->cpu, &text, (struct comparisons){first, second, values, cap}, list, listed);
+    return memcmp(values, expected, MOST) == 0;
+}
+
+/* Long enough for several strips and chunks a symbol. The alphabets call for each form of the
+ * passes, and the runs for strips that feed themselves. */
+static bool finds_all(struct job *job, uint64_t seed)
+{
+    static const unsigned sigmas[] = {2, 4, 24, 255};
+    const size_t length = 150001;
+    const struct text text = {ck_alloc(job, length + TEXT_PADDING, 1), length, 256, 0};
+    uint8_t *bwt = ck_alloc(job, length, 1);
+    uint64_t *found = ck_alloc(job, length, sizeof *found);
+    TRY(text.bytes && bwt && found);
+    const cstkit_lcp_algorithm algorithm = CSTKIT_LCP_TWO_PHASE + (cstkit_lcp_algorithm)(seed % 3);
+    repetitive_text(&seed, sigmas[seed % COUNT_OF(sigmas)], 700, text.bytes, length - 1);
+    memset(text.bytes + length / 2, 2, 900);
+    uint64_t *sa = naive_sa(text.bytes, length - 1, 1);
+    uint64_t *lcp = naive_lcp(text.bytes, length - 1, 1, sa);
+    for (size_t row = 0; row < length; row++)
+        bwt[row] = (uint8_t)text_before(&text, sa[row]);
+    struct output output = {0};
+    struct lcp_task task = {.job = job, .text = &text, .output = &output};
+    const bool right = ck_vector_in_memory(job, sa, length, 64, "SA", &task.sa) &&
+                       ck_vector_in_memory(job, bwt, length, 8, "BWT", &task.bwt) &&
+                       ck_vector_in_memory(job, found, length, 64, "LCP", &output.vector) &&
+                       ck_lcp(&task, algorithm) && memcmp(found, lcp, length * sizeof *lcp) == 0;
+    free(sa);
+    free(lcp);
+    return right;
+}
+
+static const struct {
+    const char *name;
+    bool (*holds)(struct job *job, uint64_t seed);
+    unsigned seeds;
+} properties[] = {
+    {"classifies", classifies, 300},
+    {"induces", induces, 300},
+    {"compares", compares, 60},
+    {"finds all", finds_all, 4},
+};
+
+int main(void)
+{
+    unsigned failed = 0;
+    for (enum cpu_level cpu = CPU_PORTABLE; cpu <= ck_cpu_best(); cpu++) {
+        for (size_t property = 0; property < COUNT_OF(properties); property++) {
+            const unsigned seeds = properties[property].seeds;
+            for (unsigned seed = cpu * seeds; seed < (cpu + 1) * seeds; seed++) {
+                struct job job;
+                bool holds = ck_job_begin(&job, NULL);
+                job.cpu = cpu;
+                job.threads = 3;
+                holds = holds && properties[property].holds(&job, seed);
+                if (!holds)
+                    printf("kernel %u fails '%s' with seed %u %s\n", cpu, properties[property].name,
+                           seed, job.error.message);
+                failed += !holds;
+                ck_job_end(&job, NULL);
+            }
+        }
+    }
+    return failed > 0;
+}
