@@ -1,16 +1,26 @@
 /* The text stage always reads its input: nothing short of the content tells whether that changed.
  * If the result is what the cache holds, the cache is left as it is. */
 #include "construct/chain/stage.h"
+#include "construct/input/alphabet.h"
+#include "construct/input/documents.h"
 
 #include <stdio.h>
 
 void ck_plan_text(const struct job *job, const struct corpus *corpus, struct plan *plan)
 {
-    (void)job;
     const uint64_t table = corpus->collection ? 16 * corpus->documents + corpus->names_size : 0;
+    const uint64_t held = min64(table, 3 * COLUMN_MEMORY);
+    const uint64_t room = job->memory_limit - min64(job->memory_limit, job_peak(job, held));
+    /* The set of names is made when the alphabet is gone. */
+    const uint64_t names =
+        names_may_repeat(job, corpus) ? ck_duplicate_names_memory(corpus->documents, room) : 0;
+    const uint64_t alphabet = corpus->integer ? max64(ck_alphabet_memory(corpus->distinct),
+                                                      8 * corpus->sigma + 4 * corpus->symbol_count)
+                                              : 0;
     snprintf(plan->method, sizeof plan->method, "streamed");
-    plan->memory = table + (corpus->integer ? 16 * corpus->sigma : 0);
+    plan->memory = held + max64(names, alphabet);
     plan->disk = (corpus->length << code_shift(corpus)) + table + 4 * corpus->symbol_count;
+    plan->scratch_disk = table > held ? table : 0;
 }
 
 static bool is_listed(const struct cache *cache, enum product product, const struct record *record)
@@ -26,6 +36,7 @@ bool ck_commit_corpus(struct build *build, const struct corpus *corpus, bool *ch
     build->corpus.symbols = NULL;
     build->corpus.starts = build->corpus.name_offsets = NULL;
     build->corpus.names = NULL;
+    build->corpus.starts_file = build->corpus.name_offsets_file = build->corpus.names_file = NULL;
     build->job->event.length = corpus->length;
     *changed = false;
     if (cache->access == CACHE_READ)

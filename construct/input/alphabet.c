@@ -6,8 +6,27 @@
 #endif
 
 #define FIRST_SLOT_BITS 8u
+#define LARGE_SLOT_BITS 20u
 /* Any code but 0 marks a symbol as seen until the real ones are given out. */
 #define SEEN 1u
+
+/* A small table is kept half empty, for short probes. A large one misses the cache anyway, and is
+ * filled to three quarters. */
+static bool is_crowded(uint64_t count, unsigned slot_bits)
+{
+    const uint64_t slots = UINT64_C(1) << slot_bits;
+    return count >= (slot_bits < LARGE_SLOT_BITS ? slots / 2 : slots - slots / 4);
+}
+
+uint64_t ck_alphabet_memory(uint64_t count)
+{
+    unsigned bits = FIRST_SLOT_BITS;
+    while (is_crowded(count, bits))
+        bits++;
+    /* Beside the table stands the one before it, or the sorted tokens and qsort's copy of them. */
+    const uint64_t table = sizeof(struct token_slot) << bits;
+    return table + max64(table / 2, 2 * sizeof(uint32_t) * count);
+}
 
 bool ck_alphabet_init(struct job *job, unsigned shift, struct alphabet *alphabet)
 {
@@ -95,7 +114,7 @@ bool ck_alphabet_add(struct alphabet *alphabet, const void *symbols, size_t coun
         if (slot->code != 0)
             continue;
         *slot = (struct token_slot){token, SEEN};
-        if (++alphabet->token_count >> (alphabet->slot_bits - 1))
+        if (is_crowded(++alphabet->token_count, alphabet->slot_bits))
             TRY(double_slots(alphabet));
     }
     return true;

@@ -20,6 +20,8 @@ struct alphabet {
     uint64_t token_count;
 };
 
+/* The peak for `count` distinct tokens. */
+uint64_t ck_alphabet_memory(uint64_t count);
 bool ck_alphabet_init(struct job *job, unsigned shift, struct alphabet *alphabet);
 bool ck_alphabet_add(struct alphabet *alphabet, const void *symbols, size_t count);
 /* Gives out the codes, in the order of the symbols. Needs `corpus->documents`, and fills `integer`,

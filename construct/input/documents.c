@@ -1,91 +1,79 @@
 #include "construct/input/documents.h"
 
-#include "construct/input/listing.h"
-#include "lib/checksum.h"
+static bool spill(struct job *job, struct column *column)
+{
+    TRY(column->file || (column->file = ck_scratch(job, 0)));
+    TRY(ck_append(job, column->file, column->bytes, column->size));
+    column->size = 0;
+    return true;
+}
 
-#include <inttypes.h>
+/* A job with no place for scratch files keeps everything in memory. */
+static bool make_room(const struct document_table *table, struct column *column, size_t size)
+{
+    struct job *job = table->job;
+    const size_t most = block_rows(job, COLUMN_MEMORY);
+    if (column->capacity >= most && table->counts_only) {
+        column->dropped = true;
+        column->size = 0;
+    } else if (column->capacity >= most && job->scratch_path) {
+        TRY(spill(job, column));
+    }
+    if (column->size + size <= column->capacity)
+        return true;
+    column->capacity =
+        max64(max64(2 * column->capacity, 64), UINT64_C(1) << bit_width(column->size + size));
+    TRY(column->bytes = ck_grow(job, column->bytes, column->capacity, 1));
+    return true;
+}
 
-#define LOOKAHEAD 16u
+INLINE bool append(const struct document_table *table, struct column *column, const void *bytes,
+                   size_t size)
+{
+    TRY(column->size + size <= column->capacity || make_room(table, column, size));
+    memcpy(column->bytes + column->size, bytes, size);
+    column->size += size;
+    return true;
+}
 
 bool ck_documents_add(struct document_table *table, const char *name)
 {
-    struct job *job = table->job;
     struct corpus *corpus = table->corpus;
     if (corpus->documents == MAX_DOCUMENTS)
-        return ck_fail(job, CSTKIT_ERR_INPUT, "the input has more documents than the limit of %u",
-                       MAX_DOCUMENTS);
-    size_t count = corpus->documents + 1, name_size = strlen(name) + 1;
-    TRY(corpus->starts =
-            with_room(job, corpus->starts, &table->starts_capacity, count, sizeof(uint64_t)));
-    TRY(corpus->name_offsets = with_room(job, corpus->name_offsets, &table->offsets_capacity, count,
-                                         sizeof(uint64_t)));
-    TRY(corpus->names = with_room(job, corpus->names, &table->names_capacity,
-                                  corpus->names_size + name_size, 1));
-    corpus->starts[corpus->documents] = corpus->length;
-    corpus->name_offsets[corpus->documents++] = corpus->names_size;
-    memcpy(corpus->names + corpus->names_size, name, name_size);
+        return ck_fail(table->job, CSTKIT_ERR_INPUT,
+                       "the input has more documents than the limit of %u", MAX_DOCUMENTS);
+    const size_t name_size = strlen(name) + 1;
+    TRY(append(table, &table->starts, &corpus->length, sizeof corpus->length) &&
+        append(table, &table->name_offsets, &corpus->names_size, sizeof corpus->names_size) &&
+        append(table, &table->names, name, name_size));
+    corpus->documents++;
     corpus->names_size += name_size;
     return true;
 }
 
-static const char *name_of(const struct corpus *corpus, uint64_t document)
+static bool finish_column(struct job *job, struct column *column)
 {
-    return corpus->names + corpus->name_offsets[document];
-}
-
-/* A set of names. A slot has the upper half of a name's hash, which spares nearly all visits to the
- * names, above its document's number + 1. */
-struct name_set {
-    const struct corpus *corpus;
-    uint64_t *slots;
-    uint64_t size;
-};
-
-/* Returns false if the name is there already. */
-static bool insert_name(const struct name_set *set, uint64_t document, uint64_t hash)
-{
-    uint64_t index = hash % set->size;
-    for (; set->slots[index] != 0; index = index + 1 < set->size ? index + 1 : 0) {
-        uint64_t slot = set->slots[index];
-        if (slot >> 32 == hash >> 32 &&
-            strcmp(name_of(set->corpus, (uint32_t)slot - 1), name_of(set->corpus, document)) == 0)
-            return false;
+    if (!column->file && !column->dropped) {
+        column->file = ck_file_in_memory(job, column->bytes, column->size, "the document table");
+        return column->file != NULL;
     }
-    set->slots[index] = (hash & ~low_bits(32)) | (document + 1);
+    TRY(column->dropped || spill(job, column));
+    ck_free(job, column->bytes);
+    column->bytes = NULL;
     return true;
-}
-
-static bool warn_of_duplicates(struct job *job, const struct corpus *corpus)
-{
-    struct name_set set = {.corpus = corpus, .size = corpus->documents + corpus->documents / 2 + 1};
-    TRY(set.slots = ck_alloc(job, set.size, sizeof *set.slots));
-    uint64_t duplicates = 0, example = 0;
-    for (uint64_t first = 0; first < corpus->documents; first += LOOKAHEAD) {
-        uint64_t hashes[LOOKAHEAD], count = min64(LOOKAHEAD, corpus->documents - first);
-        for (uint64_t k = 0; k < count; k++) {
-            const char *name = name_of(corpus, first + k);
-            hashes[k] = ck_hash(name, strlen(name), 0);
-            __builtin_prefetch(&set.slots[hashes[k] % set.size]);
-        }
-        for (uint64_t k = 0; k < count; k++)
-            if (!insert_name(&set, first + k, hashes[k]) && duplicates++ == 0)
-                example = first + k;
-        TRY(first % (64 * KIB) != 0 || ck_progress(job, 1, 1));
-    }
-    ck_free(job, set.slots);
-    return duplicates == 0 ||
-           ck_report(job, CSTKIT_EVENT_WARNING,
-                     "%" PRIu64 " duplicate name%s, such as '%.80s'; all documents are kept",
-                     duplicates, duplicates == 1 ? "" : "s", name_of(corpus, example));
 }
 
 bool ck_documents_finish(struct document_table *table)
 {
     struct job *job = table->job;
     struct corpus *corpus = table->corpus;
-    TRY(corpus->starts = ck_grow(job, corpus->starts, corpus->documents, sizeof(uint64_t)));
-    TRY(corpus->name_offsets =
-            ck_grow(job, corpus->name_offsets, corpus->documents, sizeof(uint64_t)));
-    TRY(corpus->names = ck_grow(job, corpus->names, corpus->names_size, 1));
-    return corpus->format == CSTKIT_FORMAT_LINES || warn_of_duplicates(job, corpus);
+    TRY(finish_column(job, &table->starts) && finish_column(job, &table->name_offsets) &&
+        finish_column(job, &table->names));
+    corpus->starts = (void *)table->starts.bytes;
+    corpus->name_offsets = (void *)table->name_offsets.bytes;
+    corpus->names = (void *)table->names.bytes;
+    corpus->starts_file = table->starts.file;
+    corpus->name_offsets_file = table->name_offsets.file;
+    corpus->names_file = table->names.file;
+    return true;
 }

@@ -6,6 +6,7 @@
 
 #include <inttypes.h>
 
+/* Writes of this size already cost the same per byte as larger ones. */
 #define BLOCK_SYMBOLS (256 * KIB)
 
 struct writer {
@@ -89,20 +90,45 @@ static bool on_symbols(void *context, const void *symbols, size_t count)
     return ck_alphabet_add(&writer->alphabet, symbols, count) && append(writer, symbols, count);
 }
 
-/* A separator cannot be told from the symbol 1 by its value, only by its place. */
-static void restore_separators(const struct corpus *corpus, uint64_t first, size_t count,
-                               void *codes)
+/* The first document, after the very first, that starts past `position`; or their number. */
+static bool document_after(const struct writer *writer, uint64_t position, uint64_t *document)
 {
-    uint64_t low = 1, high = corpus->documents;
-    while (low < high) {
-        uint64_t middle = low + (high - low) / 2;
-        if (corpus->starts[middle] <= first)
+    uint64_t low = 1;
+    for (uint64_t high = writer->corpus->documents; low < high;) {
+        const uint64_t middle = low + (high - low) / 2;
+        uint64_t start = 0;
+        TRY(ck_read(writer->job, writer->corpus->starts_file, middle * sizeof start, &start,
+                    sizeof start));
+        if (start <= position)
             low = middle + 1;
         else
             high = middle;
     }
-    for (; low < corpus->documents && corpus->starts[low] <= first + count; low++)
-        set_symbol(codes, code_shift(corpus), corpus->starts[low] - 1 - first, SEPARATOR_CODE);
+    *document = low;
+    return true;
+}
+
+/* A separator cannot be told from the symbol 1 by its value, only by its place. */
+static bool restore_separators(const struct writer *writer, uint64_t first, size_t count,
+                               void *codes)
+{
+    const struct corpus *corpus = writer->corpus;
+    uint64_t document = 0, end = 0;
+    TRY(document_after(writer, first, &document) && document_after(writer, first + count, &end));
+    while (document < end) {
+        uint64_t starts[1024];
+        const size_t part = min64(COUNT_OF(starts), end - document);
+        TRY(ck_read(writer->job, corpus->starts_file, document * sizeof *starts, starts,
+                    part * sizeof *starts));
+        for (size_t k = 0; k < part; k++) {
+            if (starts[k] - 1 - first >= count)
+                return ck_fail(writer->job, CSTKIT_ERR_DAMAGED, "%s has lost the documents' starts",
+                               corpus->starts_file->path);
+            set_symbol(codes, code_shift(corpus), starts[k] - 1 - first, SEPARATOR_CODE);
+        }
+        document += part;
+    }
+    return true;
 }
 
 /* A text that grows is recoded from its end, so that no block is overwritten before it is read. */
@@ -118,7 +144,7 @@ static bool recode(struct writer *writer)
         size_t count = min64(writer->capacity, writer->written - first);
         TRY(ck_read(job, writer->file, file_offset(from, first), writer->block, count << from));
         ck_alphabet_encode(&writer->alphabet, writer->corpus, writer->block, count, codes);
-        restore_separators(writer->corpus, first, count, codes);
+        TRY(restore_separators(writer, first, count, codes));
         TRY(ck_write(job, writer->file, file_offset(to, first), codes, count << to));
         TRY(ck_progress(job, 1, 1));
     }
@@ -152,8 +178,10 @@ bool ck_text_write(struct job *job, const struct source *source, struct file *te
                    struct corpus *corpus)
 {
     *corpus = (struct corpus){0};
-    struct writer writer = {
-        .job = job, .file = text, .corpus = corpus, .table = {.job = job, .corpus = corpus}};
+    struct writer writer = {.job = job,
+                            .file = text,
+                            .corpus = corpus,
+                            .table = {.job = job, .corpus = corpus, .counts_only = !text}};
     const struct document_sink sink = {
         .begin = on_begin, .document = on_document, .symbols = on_symbols, .context = &writer};
     TRY(ck_input_read(job, source, &sink));
@@ -166,5 +194,6 @@ bool ck_text_write(struct job *job, const struct source *source, struct file *te
     TRY(!text || finish_file(&writer));
     ck_free(job, writer.alphabet.slots);
     ck_free(job, writer.block);
-    return true;
+    return !names_may_repeat(job, corpus) || !corpus->names_file ||
+           ck_warn_of_duplicate_names(job, corpus->names_file, corpus->documents);
 }

@@ -46,7 +46,7 @@ bool ck_input_least_length(struct job *job, const struct source *source, uint64_
 
 /* Writes the text of `source` to the empty file `text`: an int_vector<8>, or for `corpus->integer`
  * an int_vector<> of width 8 << code_shift(). Fills `corpus`, all but `code_bits` and `digest`.
- * With `text` NULL, only fills `corpus`. */
+ * With `text` NULL, only fills `corpus`, and leaves out a document table that is large. */
 bool ck_text_write(struct job *job, const struct source *source, struct file *text,
                    struct corpus *corpus);
 

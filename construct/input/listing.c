@@ -16,6 +16,15 @@ struct walk {
     struct listing *listing;
 };
 
+/* Returns `array`, with room for `needed` items, or NULL. */
+static void *with_room(struct job *job, void *array, size_t *capacity, size_t needed, size_t size)
+{
+    if (needed <= *capacity)
+        return array;
+    *capacity = needed + needed / 2 + 64;
+    return ck_grow(job, array, *capacity, size);
+}
+
 static bool append(const struct walk *walk, const char *path, uint64_t size, bool is_directory)
 {
     struct listing *listing = walk->listing;

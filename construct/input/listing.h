@@ -44,13 +44,4 @@ INLINE const char *shown_path(const char *path)
     return is_standard_input(path) ? "standard input" : path;
 }
 
-/* Returns `array`, with room for `needed` items, or NULL. */
-INLINE void *with_room(struct job *job, void *array, size_t *capacity, size_t needed, size_t size)
-{
-    if (needed <= *capacity)
-        return array;
-    *capacity = needed + needed / 2 + 64;
-    return ck_grow(job, array, *capacity, size);
-}
-
 #endif

@@ -79,10 +79,14 @@ bool ck_corpus_write(struct job *job, const struct corpus *corpus, struct file *
     const void *tables[] = {corpus->symbols, corpus->starts, corpus->name_offsets, corpus->names};
     uint64_t sizes[TABLE_COUNT];
     table_sizes(corpus, sizes);
+    const struct file *files[] = {NULL, corpus->starts_file, corpus->name_offsets_file,
+                                  corpus->names_file};
     const uint64_t padding = 0;
-    for (unsigned k = 0; k < TABLE_COUNT; k++)
-        TRY(ck_append(job, file, tables[k], sizes[k]) &&
-            ck_append(job, file, &padding, -sizes[k] % 8));
+    for (unsigned k = 0; k < TABLE_COUNT; k++) {
+        TRY(tables[k] || !files[k] ? ck_append(job, file, tables[k], sizes[k])
+                                   : ck_append_copy(job, file, files[k], 0, sizes[k]));
+        TRY(ck_append(job, file, &padding, -sizes[k] % 8));
+    }
     return true;
 }
 

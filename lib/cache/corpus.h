@@ -38,6 +38,8 @@ struct corpus {
     uint64_t *name_offsets; /* per document of a collection: where in `names` its name starts */
     uint64_t names_size;
     char *names; /* each ends with a zero byte */
+    /* From the text stage, which may not have room for the three arrays; else NULL. */
+    const struct file *starts_file, *name_offsets_file, *names_file;
 };
 
 /* log2 of the bytes per input symbol. */
