@@ -1,5 +1,6 @@
 /* The public calls on plain arrays. They run the stages' code on vectors in memory. */
 #include "construct/check.h"
+#include "construct/input/integers.h"
 #include "construct/lcp/lcp.h"
 #include "construct/sa/sorter.h"
 #include "cst/topology/bp.h"
@@ -12,12 +13,14 @@ struct call {
     unsigned width;  /* of an entry */
     struct corpus corpus;
     struct text text;
+    bool codes_are_bytes; /* the caller's own */
 };
 
 static bool begin(struct call *call, const char *stage, uint64_t length, unsigned entry_size,
                   const cstkit_options *options)
 {
     struct job *job = &call->job;
+    call->codes_are_bytes = false;
     TRY(ck_job_begin(job, options));
     if (entry_size != 4 && entry_size != 8)
         return ck_fail(job, CSTKIT_ERR_ARGUMENT, "an entry has 4 or 8 bytes, not %u", entry_size);
@@ -43,37 +46,68 @@ static bool wrap(struct call *call, const void *array, unsigned width, const cha
            ck_vector_in_memory(&call->job, array, call->length, width, name, vector);
 }
 
-/* The kernels need a sentinel and padding, so the text is copied. Zero bytes make room for the
- * sentinel by pushing the values above them up to the first unused one. */
-static bool copy_text(struct call *call, const uint8_t *bytes)
+struct byte_copy {
+    const uint8_t *from;
+    uint8_t *to;
+    _Atomic bool has_zero;
+};
+
+/* The copy is what is searched, so that a caller who changes the text meanwhile cannot slip a
+ * second sentinel in. */
+static bool copy_block(void *context, const struct block *block)
 {
-    const uint64_t length = call->length - 1;
-    TRY(length == 0 || ck_require(&call->job, bytes, "the text"));
-    uint64_t counts[256] = {0};
-    unsigned unused = 0;
-    if (length > 0 && memchr(bytes, 0, length))
-        ck_count_bytes(bytes, length, counts);
-    while (unused < 256 && counts[unused])
-        unused++;
-    call->corpus = (struct corpus){
-        .integer = unused == 256, .length = call->length, .sigma = max64(256, unused + 1)};
-    TRY(ck_text_allocate(&call->job, &call->corpus, &call->text));
-    const struct text text = call->text;
-    for (uint64_t at = 0; at < length; at++)
-        set_symbol(text.bytes, text.shift, at, bytes[at] + (bytes[at] < unused ? 1u : 0u));
+    struct byte_copy *copy = context;
+    if (!copy->has_zero &&
+        memchr(memcpy(copy->to + block->first, copy->from + block->first, block->count), 0,
+               block->count))
+        copy->has_zero = true;
     return true;
 }
 
-cstkit_status cstkit_compute_sa(const uint8_t *text, uint64_t length, void *sa, unsigned entry_size,
-                                const cstkit_options *options, cstkit_error *error)
+/* The kernels need a sentinel and padding, so the text is copied. Bytes without a zero are their
+ * own codes, and anything else is ranked. */
+static bool copy_text(struct call *call, const struct integers *given)
+{
+    struct job *job = &call->job;
+    if (given->size != 1 && given->size != 2 && given->size != 4 && given->size != 8)
+        return ck_fail(job, CSTKIT_ERR_ARGUMENT, "a symbol has 1, 2, 4 or 8 bytes, not %u",
+                       given->size);
+    TRY(given->count == 0 || ck_require(job, given->values, "the text"));
+    ck_span(job, 0.02);
+    if (given->size == 1 && !given->is_signed) {
+        call->corpus = (struct corpus){.length = call->length, .sigma = 256};
+        TRY(ck_text_allocate(job, &call->corpus, &call->text));
+        struct byte_copy copy = {.from = given->values, .to = call->text.bytes};
+        TRY(ck_parallel(job, (struct loop){.items = given->count,
+                                           .block_size = block_rows(job, 256 * KIB),
+                                           .work = copy_block,
+                                           .context = &copy}));
+        call->codes_are_bytes = !copy.has_zero;
+        if (call->codes_are_bytes)
+            return true;
+        ck_free(job, call->text.bytes);
+    }
+    return ck_text_from_integers(job, given, &call->corpus, &call->text);
+}
+
+cstkit_status cstkit_compute_sa_integers(const void *text, uint64_t length, unsigned symbol_size,
+                                         bool is_signed, void *sa, unsigned entry_size,
+                                         const cstkit_options *options, cstkit_error *error)
 {
     struct call call;
     struct rows_out out = {.text = &call.text};
     uint64_t memory;
     if (begin(&call, "sa", length, entry_size, options) &&
-        wrap(&call, sa, call.width, "the suffix array", &out.sa) && copy_text(&call, text))
+        wrap(&call, sa, call.width, "the suffix array", &out.sa) &&
+        copy_text(&call, &(struct integers){text, length, symbol_size, is_signed}))
         ck_sort_suffixes(&call.job, ck_sorter_choose(&call.job, &call.corpus, &memory), &out);
     return end(&call, error);
+}
+
+cstkit_status cstkit_compute_sa(const uint8_t *text, uint64_t length, void *sa, unsigned entry_size,
+                                const cstkit_options *options, cstkit_error *error)
+{
+    return cstkit_compute_sa_integers(text, length, 1, false, sa, entry_size, options, error);
 }
 
 /* Checks the caller's SA, and writes the BWT of `text` to `bwt`. */
@@ -96,20 +130,19 @@ cstkit_status cstkit_compute_bwt(const uint8_t *text, uint64_t length, const voi
     const struct text plain = {(uint8_t *)(length ? text : (const uint8_t *)""), length + 1, 256,
                                0};
     if (begin(&call, "bwt", length, entry_size, options) &&
-        wrap(&call, sa, call.width, "the suffix array", &rows) && copy_text(&call, text))
+        wrap(&call, sa, call.width, "the suffix array", &rows) &&
+        copy_text(&call, &(struct integers){text, length, 1, false}))
         gather_bwt(&call, &rows, &plain, bwt);
     return end(&call, error);
 }
 
-static bool compute_lcp(struct call *call, struct lcp_task *task, const uint8_t *text,
+static bool compute_lcp(struct call *call, struct lcp_task *task, const struct integers *text,
                         const uint8_t *bwt)
 {
     struct job *job = &call->job;
     TRY(copy_text(call, text));
-    /* With zero bytes in the text, the caller's BWT is not that of the codes. */
-    const uint64_t length = call->length - 1;
     ck_span(job, 0.4);
-    if (bwt && (length == 0 || !memchr(text, 0, length))) {
+    if (bwt && call->codes_are_bytes) {
         TRY(wrap(call, bwt, 8, "the BWT", &task->bwt) &&
             ck_check_against_text(job, &call->text, &task->sa, &task->bwt, NULL, CSTKIT_ERR_INPUT));
     } else {
@@ -121,18 +154,35 @@ static bool compute_lcp(struct call *call, struct lcp_task *task, const uint8_t 
     return ck_lcp(task, ck_lcp_choose(job, &call->corpus, &memory));
 }
 
-cstkit_status cstkit_compute_lcp(const uint8_t *text, uint64_t length, const void *sa,
-                                 const uint8_t *bwt, void *lcp, unsigned entry_size,
-                                 const cstkit_options *options, cstkit_error *error)
+static cstkit_status lcp_call(const struct integers *text, const void *sa, const uint8_t *bwt,
+                              void *lcp, unsigned entry_size, const cstkit_options *options,
+                              cstkit_error *error)
 {
     struct call call;
     struct output output = {0};
     struct lcp_task task = {.job = &call.job, .text = &call.text, .output = &output};
-    if (begin(&call, "lcp", length, entry_size, options) &&
+    if (begin(&call, "lcp", text->count, entry_size, options) &&
         wrap(&call, sa, call.width, "the suffix array", &task.sa) &&
         wrap(&call, lcp, call.width, "the LCP array", &output.vector))
         compute_lcp(&call, &task, text, bwt);
     return end(&call, error);
+}
+
+cstkit_status cstkit_compute_lcp(const uint8_t *text, uint64_t length, const void *sa,
+                                 const uint8_t *bwt, void *lcp, unsigned entry_size,
+                                 const cstkit_options *options, cstkit_error *error)
+{
+    return lcp_call(&(struct integers){text, length, 1, false}, sa, bwt, lcp, entry_size, options,
+                    error);
+}
+
+cstkit_status cstkit_compute_lcp_integers(const void *text, uint64_t length, unsigned symbol_size,
+                                          bool is_signed, const void *sa, void *lcp,
+                                          unsigned entry_size, const cstkit_options *options,
+                                          cstkit_error *error)
+{
+    return lcp_call(&(struct integers){text, length, symbol_size, is_signed}, sa, NULL, lcp,
+                    entry_size, options, error);
 }
 
 static bool compute_bp(struct call *call, const void *values, uint64_t *bp, uint64_t *first_child)
