@@ -2,10 +2,7 @@
 #ifndef CK_DETECT_H
 #define CK_DETECT_H
 
-#include "construct/input/unpack/unpack.h"
-
-#define ck_compression_of ck_codec_of
-#define UNCOMPRESSED NULL
+#include "construct/input/stream.h"
 
 INLINE bool is_sequences(cstkit_format format)
 {

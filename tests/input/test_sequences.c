@@ -1,6 +1,7 @@
 /* FASTA, FASTQ and lines, as people save them. */
 #include "tests/input/transcript.h"
 
+#include <iconv.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -73,6 +74,91 @@ START_TEST(zero_bytes_are_refused)
     expect_error(transcribe_bytes(">\0a\0\n\0A\0", 8, FASTA, false), CSTKIT_ERR_INPUT, "UTF-16LE");
     expect_error(transcribe_bytes("\0>\0a\0\n\0A", 8, FASTA, false), CSTKIT_ERR_INPUT, "UTF-16BE");
     expect_error(transcribe_bytes(">a\0b\nA\n", 7, FASTA, false), CSTKIT_ERR_INPUT, "zero byte");
+}
+END_TEST
+
+/* By iconv(), which writes no mark for an encoding that names its byte order. */
+static size_t widen(const char *encoding, const char *text, char *to, size_t room)
+{
+    iconv_t converter = iconv_open(encoding, "UTF-8");
+    char *in = (char *)text, *out = to;
+    size_t size = strlen(text);
+    ck_assert_uint_eq(iconv(converter, &in, &size, &out, &room), 0);
+    iconv_close(converter);
+    return (size_t)(out - to);
+}
+
+static const char *const encodings[] = {"UTF-16LE", "UTF-16BE", "UTF-32LE", "UTF-32BE"};
+
+START_TEST(marked_encodings_are_read)
+{
+#define WIDE "a\xc3\xa9\xe2\x82\xac\xf0\x9f\x98\x80\xf4\x8f\xbf\xbf."
+    static const struct sample samples[] = {
+        {FASTA, BOM ">a\r\nACGTN\r\n>empty\r\n" BOM ">b\r\nGGT\r\n", CLEAN},
+        {FASTQ, BOM "@a\nACGTN\n+\nIIIII\n@empty\n\n+\n\n@b\nGGT\n+\nIII", CLEAN},
+        {CSTKIT_FORMAT_JSONL, BOM "{\"text\":\"" WIDE "\"}", "[1]" WIDE},
+        {LINES, BOM WIDE WIDE WIDE WIDE WIDE WIDE "\n\nb",
+         "[1]" WIDE WIDE WIDE WIDE WIDE WIDE "[2][3]b"},
+        {LINES, BOM, ""},
+    };
+    for (const struct sample *sample = samples; sample < samples + COUNT_OF(samples); sample++) {
+        char wide[1024];
+        const size_t size = widen(encodings[_i], sample->saved, wide, sizeof wide);
+        expect_text(transcribe_bytes(wide, size, sample->format, true), sample->expected);
+        expect_text(
+            transcribe_dripped(wide, size, LINES, (cstkit_options){.format = sample->format}),
+            sample->expected);
+    }
+}
+END_TEST
+
+START_TEST(unsafe_wide_text_is_refused)
+{
+    char wide[64];
+    const size_t size = widen(encodings[_i], "one\ntwo\n", wide, sizeof wide);
+    expect_error(transcribe_bytes(wide, size, LINES, false), CSTKIT_ERR_INPUT, encodings[_i]);
+    expect_error(transcribe_bytes("\xff\xfe\n\0\x3d\xd8\n\0", 8, LINES, false), CSTKIT_ERR_INPUT,
+                 ":2: the UTF-16 text has a unit");
+    expect_error(transcribe_bytes("\xff\xfe\x00\xde", 4, LINES, false), CSTKIT_ERR_INPUT,
+                 "no character");
+    expect_error(transcribe_bytes("\0\0\xfe\xff\0\x11\0\0", 8, LINES, false), CSTKIT_ERR_INPUT,
+                 "no character");
+}
+END_TEST
+
+START_TEST(a_stray_cr_is_named)
+{
+    static const struct sample strays[] = {
+        {LINES, "a\nb\rc\nd\re\n", ":2: a lone CR"},
+        {LINES, "a\rb\r\n", ":1: a lone CR"},
+        {LINES, "a\nb\r\r\n", ":2: a lone CR"},
+        {FASTA, ">a\nAC\n>b one\rtwo\nGT\n", ":3: a lone CR"},
+    };
+    for (const struct sample *stray = strays; stray < strays + COUNT_OF(strays); stray++)
+        ck_assert_ptr_nonnull(strstr(
+            transcribe_bytes(stray->saved, strlen(stray->saved), stray->format, false)->warnings,
+            stray->expected));
+}
+END_TEST
+
+/* A byte at a time, and with no name to go by. */
+START_TEST(a_query_is_read_as_it_comes)
+{
+    const struct sample *sample = &good[_i];
+    const cstkit_options options = {
+        .format = sample->format == LINES || !*sample->saved ? sample->format : CSTKIT_FORMAT_AUTO};
+    expect_text(transcribe_dripped(sample->saved, strlen(sample->saved), FASTA, options),
+                sample->expected);
+}
+END_TEST
+
+START_TEST(no_document_waits_for_the_next)
+{
+    const struct transcript *result =
+        transcribe_dripped("B\nC\r\nD\r", 7, FASTA, (cstkit_options){.format = LINES});
+    ck_assert(result->ended_at[0] == 2 && result->ended_at[1] == 4 && result->ended_at[2] == 7);
+    result = transcribe_dripped("@a\nA\n+\nI\n@b\nC\n+\nI\n", 18, FASTA, (cstkit_options){0});
+    ck_assert(result->ended_at[0] == 9 && result->ended_at[1] == 18);
 }
 END_TEST
 
@@ -183,5 +269,10 @@ int main(void)
     tcase_add_test(tests, case_can_be_kept_and_digits_warn);
     tcase_add_test(tests, names_have_a_limit);
     tcase_add_loop_test(tests, chunk_boundaries_change_nothing, 0, 9);
+    tcase_add_loop_test(tests, marked_encodings_are_read, 0, COUNT_OF(encodings));
+    tcase_add_loop_test(tests, unsafe_wide_text_is_refused, 0, COUNT_OF(encodings));
+    tcase_add_test(tests, a_stray_cr_is_named);
+    tcase_add_loop_test(tests, a_query_is_read_as_it_comes, 0, COUNT_OF(good));
+    tcase_add_test(tests, no_document_waits_for_the_next);
     return run_suite(suite);
 }

@@ -55,6 +55,67 @@ START_TEST(directories_are_walked_in_byte_order)
 }
 END_TEST
 
+START_TEST(companions_are_skipped_with_a_note)
+{
+    static const char *const others[] = {"d/a.fa.fai", "d/a.dict", "d/._a.fa", "d/.DS_Store",
+                                         "d/README.md"};
+    ck_assert_int_eq(mkdir("d", 0777), 0);
+    write_text("d/a.fa", ">a\nAC\n");
+    for (size_t i = 0; i < COUNT_OF(others); i++)
+        write_text(others[i], "x");
+    for (int named = 0; named < 2; named++) {
+        const struct transcript *result =
+            transcribe_path("d", named ? CSTKIT_FORMAT_FASTA : AUTO, 0);
+        expect_text(result, "[a]AC");
+        for (size_t i = 0; i < COUNT_OF(others); i++)
+            ck_assert_ptr_nonnull(strstr(result->warnings, others[i]));
+    }
+    ck_assert_uint_eq(transcribe_path("d", CSTKIT_FORMAT_RAW, 0)->documents, 6);
+    ck_assert_uint_eq(transcribe_path("d", CSTKIT_FORMAT_LINES, 0)->documents, 7);
+    write_text("d/b.txt", ">b\nGT\n");
+    expect_error(transcribe_path("d", AUTO, 0), CSTKIT_ERR_INPUT, "d/b.txt is raw");
+}
+END_TEST
+
+START_TEST(a_mixed_tree_stays_raw)
+{
+    ck_assert_int_eq(mkdir("d", 0777), 0);
+    write_text("d/README", "r");
+    write_text("d/a.jsonl", "{\"text\":\"a\"}");
+    expect_text(transcribe_path("d", AUTO, 0), "[d/a.jsonl:1]a");
+    write_text("d/b.c", "b");
+    const struct transcript *result = transcribe_path("d", AUTO, 0);
+    expect_text(result, "[d/README]r[d/a.jsonl]{\"text\":\"a\"}[d/b.c]b");
+    ck_assert_ptr_nonnull(strstr(result->warnings, "all files are read as raw"));
+}
+END_TEST
+
+START_TEST(what_is_taken_byte_for_byte_may_be_doubted)
+{
+    static const struct {
+        cstkit_format format;
+        const char *content, *warning;
+    } doubts[] = {
+        {AUTO, "\x93NUMPY\1", "--format u32"},
+        {AUTO, "{\"text\":\"a\"}\n{\"text\":\"b\"}\n", "--format jsonl"},
+        {AUTO,
+         "\xff\xfe"
+         "ab",
+         "UTF-16"},
+        {AUTO, "PK\3\4", "archive"},
+        {CSTKIT_FORMAT_U16, "7 0 300\n", "numbers in text"},
+    };
+    for (size_t i = 0; i < COUNT_OF(doubts); i++) {
+        write_text("x", doubts[i].content);
+        const struct transcript *result = transcribe_path("x", doubts[i].format, 0);
+        ck_assert_str_eq(result->text + strlen("[x]"), doubts[i].content);
+        ck_assert_ptr_nonnull(strstr(result->warnings, doubts[i].warning));
+    }
+    write_text("x.npz", "PK\3\4");
+    expect_error(transcribe_path("x.npz", CSTKIT_FORMAT_U16, 0), CSTKIT_ERR_INPUT, "unzip it");
+}
+END_TEST
+
 START_TEST(bad_sources_are_refused)
 {
     write_text("odd", "12345");
@@ -119,5 +180,8 @@ int main(void)
     tcase_add_test(tests, bad_sources_are_refused);
     tcase_add_test(tests, too_long_a_text_is_refused_unread);
     tcase_add_test(tests, a_silent_pipe_can_be_cancelled);
+    tcase_add_test(tests, companions_are_skipped_with_a_note);
+    tcase_add_test(tests, a_mixed_tree_stays_raw);
+    tcase_add_test(tests, what_is_taken_byte_for_byte_may_be_doubted);
     return run_suite(suite);
 }

@@ -78,6 +78,11 @@ static void check_corpus(const struct alphabet_case *test, const struct expectat
     ck_assert(corpus->integer == (test->width > 8) && corpus->collection == (test->documents > 1));
     for (uint64_t rank = 0; rank < corpus->symbol_count; rank++)
         EXPECT(corpus->symbols[rank] == test->first + test->step * rank, "wrong symbol table");
+}
+
+static void check_table(const struct alphabet_case *test, const struct expectation *expected,
+                        const struct corpus *corpus)
+{
     for (unsigned d = 0; corpus->collection && d < test->documents; d++) {
         ck_assert_uint_eq(corpus->starts[d], expected->starts[d]);
         ck_assert_str_eq(corpus->names + corpus->name_offsets[d], expected->paths[d]);
@@ -118,6 +123,7 @@ START_TEST(codes_follow_the_alphabet)
         ck_assert(text && ck_text_write(&job, &source, text, &corpus) &&
                   ck_publish(&job, text, false));
         check_corpus(test, &expected, &corpus);
+        check_table(test, &expected, &corpus);
         check_file(test->width, &expected);
         ck_assert_int_eq(ck_job_end(&job, NULL), CSTKIT_OK);
         free(expected.codes);
@@ -125,9 +131,59 @@ START_TEST(codes_follow_the_alphabet)
 }
 END_TEST
 
+#define RECORDS 3000u
+
+static bool keep_warning(const cstkit_event *event, void *warning)
+{
+    if (event->kind == CSTKIT_EVENT_WARNING)
+        (void)snprintf(warning, 200, "%s", event->message);
+    return true;
+}
+
+/* Writes the text and the corpus under names that start with `prefix`. */
+static void write_records(const char *prefix, bool tiny, char *warning)
+{
+    const char *path = "x.jsonl";
+    struct job job;
+    struct corpus corpus;
+    ck_assert(ck_job_begin(&job, &(cstkit_options){.size = sizeof(cstkit_options),
+                                                   .name_field = "id",
+                                                   .progress = keep_warning,
+                                                   .user = warning}));
+    job.tiny = tiny;
+    job.scratch_path = "scratch";
+    struct file *text = ck_draft(&job, ck_format(&job, "%s.text", prefix));
+    struct file *table = ck_draft(&job, ck_format(&job, "%s.corpus", prefix));
+    ck_assert(
+        ck_text_write(&job, &(struct source){.paths = &path, .path_count = 1}, text, &corpus) &&
+        ck_corpus_write(&job, &corpus, table) && ck_publish(&job, text, false) &&
+        ck_publish(&job, table, false));
+    ck_assert(tiny ? !corpus.starts && !corpus.names && job.memory_used < 4 * KIB
+                   : corpus.starts && corpus.names);
+    ck_assert_int_eq(ck_job_end(&job, NULL), CSTKIT_OK);
+}
+
+/* The byte 1 makes the text one to recode, for which the separators are looked up. */
+START_TEST(a_table_on_disk_gives_the_same_files)
+{
+    FILE *file = fopen("x.jsonl", "we");
+    for (unsigned k = 0; k < RECORDS; k++)
+        (void)fprintf(file, "{\"id\":\"r%u\",\"text\":\"%.*s\"}\n", k % 100 == 99 ? k - 42 : k,
+                      (int)(k % 3 * 6), "\\u0001abcdef");
+    ck_assert_int_eq(fclose(file), 0);
+    for (int tiny = 0; tiny < 2; tiny++) {
+        char warning[200] = "";
+        write_records(tiny ? "disk" : "memory", tiny, warning);
+        ck_assert_str_eq(warning, "30 duplicate names, such as 'r57'; all documents are kept");
+    }
+    ck_assert(same_bytes("disk.text", "memory.text") && same_bytes("disk.corpus", "memory.corpus"));
+}
+END_TEST
+
 int main(void)
 {
     Suite *suite = suite_create("text");
     tcase_add_loop_test(add_case(suite, "text"), codes_follow_the_alphabet, 0, COUNT_OF(cases));
+    tcase_add_test(add_case(suite, "table"), a_table_on_disk_gives_the_same_files);
     return run_suite(suite);
 }
