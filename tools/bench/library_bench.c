@@ -1,16 +1,16 @@
-/* Times library calls that the command does not expose, and prints their seconds.
- *   library_bench sort FILE THREADS         cstkit_compute_sa(), in memory
- *   library_bench small FILE THREADS INDEX  the mean build of the file's first 1,000 bytes */
+/* Times library calls that the command does not expose. Prints a digest of the answers, and the
+ * seconds as a message. python_bench.py does the same through the Python package.
+ *   library_bench sort THREADS FILE             cstkit_compute_sa(), in memory
+ *   library_bench count THREADS INDEX PATTERNS  cstkit_count_many() of the file's lines */
 #include <cstkit.h>
 
+#include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <time.h>
-
-enum { SMALL_SIZE = 1000, SMALL_BUILDS = 50 };
 
 static void require(bool done, const char *message)
 {
@@ -36,55 +36,70 @@ static void *allocate(size_t size)
     return memory;
 }
 
-static uint8_t *read_start(const char *path, size_t limit, size_t *size)
+static uint8_t *read_file(const char *path, size_t *size)
 {
     FILE *file = fopen(path, "rb");
     struct stat status;
-    require(file && fstat(fileno(file), &status) == 0, "cannot open the text");
-    *size = (size_t)status.st_size < limit ? (size_t)status.st_size : limit;
+    require(file && fstat(fileno(file), &status) == 0, "cannot open a file");
+    *size = (size_t)status.st_size;
     uint8_t *text = allocate(*size + 1);
-    require(fread(text, 1, *size, file) == *size, "cannot read the text");
+    require(fread(text, 1, *size, file) == *size, "cannot read a file");
     fclose(file);
     return text;
 }
 
-static double time_sort(const char *path, const cstkit_options *options)
+static uint64_t time_sort(const char *path, const cstkit_options *options)
 {
     size_t size;
-    const uint8_t *text = read_start(path, SIZE_MAX, &size);
+    const uint8_t *text = read_file(path, &size);
     uint32_t *sa = allocate((size + 1) * sizeof *sa);
-    /* As in the peer, the page faults of the result are not timed. */
-    memset(sa, 0, (size + 1) * sizeof *sa);
     cstkit_error error;
-    double start = now();
+    const double start = now();
     require(cstkit_compute_sa(text, size, sa, sizeof *sa, options, &error) == CSTKIT_OK,
             error.message);
-    return now() - start;
+    fprintf(stderr, "%.6f\n", now() - start);
+    uint64_t digest = 0;
+    for (uint64_t row = 1; row <= size; row++)
+        digest += row * sa[row];
+    return digest;
 }
 
-static double time_small_builds(const char *path, const char *index, const cstkit_options *options)
+static uint64_t time_counts(const char *index_path, const char *path, cstkit_options *options)
 {
-    size_t size;
-    const uint8_t *text = read_start(path, SMALL_SIZE, &size);
-    cstkit_error error;
-    double start = now();
-    for (int build = 0; build < SMALL_BUILDS; build++) {
-        remove(index);
-        require(cstkit_build_buffer(text, size, index, options, &error) == CSTKIT_OK,
-                error.message);
+    size_t size, count = 0;
+    const uint8_t *lines = read_file(path, &size);
+    cstkit_pattern *patterns = allocate((size + 1) * sizeof *patterns);
+    for (size_t start = 0, end = 0; end < size; end++) {
+        if (lines[end] == '\n') {
+            patterns[count++] = (cstkit_pattern){lines + start, end - start};
+            start = end + 1;
+        }
     }
-    return (now() - start) / SMALL_BUILDS;
+    uint64_t *counts = allocate((count + 1) * sizeof *counts);
+    cstkit_error error;
+    cstkit_index *index;
+    options->flags = CSTKIT_MAP;
+    require(cstkit_open(index_path, options, &index, &error) == CSTKIT_OK, error.message);
+    const double start = now();
+    require(cstkit_count_many(index, patterns, count, counts, options, &error) == CSTKIT_OK,
+            error.message);
+    fprintf(stderr, "%.6f\n", now() - start);
+    cstkit_close(index);
+    uint64_t digest = 0;
+    for (uint64_t k = 0; k < count; k++)
+        digest += (k + 1) * counts[k];
+    return digest;
 }
 
 int main(int argc, char **argv)
 {
-    bool sort = argc == 4 && strcmp(argv[1], "sort") == 0;
-    require(sort || (argc == 5 && strcmp(argv[1], "small") == 0),
-            "usage: library_bench sort FILE THREADS | small FILE THREADS INDEX");
+    const bool sort = argc == 4 && strcmp(argv[1], "sort") == 0;
+    require(sort || (argc == 5 && strcmp(argv[1], "count") == 0),
+            "usage: library_bench sort THREADS FILE | count THREADS INDEX PATTERNS");
     cstkit_options options;
     cstkit_options_init(&options);
-    options.threads = (uint32_t)strtoul(argv[3], NULL, 10);
-    printf("%.6f\n",
-           sort ? time_sort(argv[2], &options) : time_small_builds(argv[2], argv[4], &options));
+    options.threads = (uint32_t)strtoul(argv[2], NULL, 10);
+    printf("%" PRIu64 "\n",
+           sort ? time_sort(argv[3], &options) : time_counts(argv[3], argv[4], &options));
     return 0;
 }

@@ -2,8 +2,11 @@
 #include <divsufsort.h>
 #include <sdsl/suffix_trees.hpp>
 
+#include <algorithm>
 #include <chrono>
+#include <fstream>
 #include <iostream>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -13,50 +16,41 @@ static int usage()
 {
     std::cerr
         << "usage: sdsl_peer COMMAND\n"
-           "  build TYPE FILE DIR OUT  construct() a tree with the cache DIR, and store it;\n"
-           "                           TYPE is fast, small, sada, or for u32 ids huff_int or "
-           "wt_int\n"
-           "  stage STAGE DIR          on the cache DIR with the id x: bwt, csa, gophi or bp\n"
-           "  divsufsort FILE          sort in memory; print the seconds and the SA's digest\n"
-           "  digest FILE [bytes]      print a digest of the values of a cache file\n";
+           "  build FILE DIR OUT    construct() a cst_sct3<> with the cache DIR, and store it\n"
+           "  stage gophi|bp DIR    on the cache DIR with the id x\n"
+           "  digest FILE           print a digest of the values of a cache file\n"
+           "These end with a message, the seconds of their work without loading or printing:\n"
+           "  divsufsort FILE       sort in memory, and print the SA's digest\n"
+           "  count INDEX PATTERNS | locate INDEX PATTERN | extract INDEX OFFSET LENGTH\n"
+           "                        print what cstkit's commands do\n";
     return 2;
 }
 
-// Depends on the values and their order, but not on the width at which they are stored.
-struct digest {
-    uint64_t state = 0;
-    void add(uint64_t value)
-    {
-        state = (state + value + 1) * 0x9e3779b97f4a7c15U;
-        state ^= state >> 32;
-    }
-};
-
-template <class Tree>
-static int build(const std::string &text, const std::string &directory, const std::string &index,
-                 uint8_t symbol_size)
+template <class Work> static auto timed(Work work)
 {
-    Tree tree;
-    cache_config cache(true, directory, "x");
-    construct(tree, text, cache, symbol_size);
-    return store_to_file(tree, index) ? 0 : 1;
+    const auto start = std::chrono::steady_clock::now();
+    auto result = work();
+    const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
+    std::cerr << taken.count() << '\n';
+    return result;
 }
 
-static int build_type(const std::string &type, const std::string &text,
-                      const std::string &directory, const std::string &index)
+// Depends on the values and their order, but not on the width at which they are stored.
+template <class Value> static int print_digest(Value begin, Value end)
 {
-    using small_tree = cst_sct3<csa_wt<wt_huff<rrr_vector<63>>>, lcp_support_sada<>>;
-    if (type == "fast")
-        return build<cst_sct3<>>(text, directory, index, 1);
-    if (type == "small")
-        return build<small_tree>(text, directory, index, 1);
-    if (type == "sada")
-        return build<cst_sada<csa_wt<>, lcp_support_sada<>>>(text, directory, index, 1);
-    if (type == "huff_int")
-        return build<cst_sct3<csa_wt<wt_huff_int<>>>>(text, directory, index, 4);
-    if (type == "wt_int")
-        return build<cst_sct3<csa_wt<wt_int<>>>>(text, directory, index, 4);
-    return usage();
+    uint64_t digest = 0;
+    for (uint64_t place = 1; begin != end; ++begin, ++place)
+        digest += place * static_cast<uint64_t>(*begin);
+    std::cout << digest << '\n';
+    return 0;
+}
+
+static int build(const std::string &text, const std::string &directory, const std::string &index)
+{
+    cst_sct3<> tree;
+    cache_config cache(true, directory, "x");
+    construct(tree, text, cache, 1);
+    return store_to_file(tree, index) ? 0 : 1;
 }
 
 static int run_stage(const std::string &stage, const std::string &directory)
@@ -64,11 +58,7 @@ static int run_stage(const std::string &stage, const std::string &directory)
     cache_config cache(false, directory, "x");
     for (const char *key : {conf::KEY_TEXT, conf::KEY_SA, conf::KEY_BWT})
         register_cache_file(key, cache);
-    if (stage == "bwt")
-        construct_bwt<8>(cache);
-    else if (stage == "csa")
-        store_to_cache(csa_wt<>(cache), conf::KEY_CSA, cache);
-    else if (stage == "gophi")
+    if (stage == "gophi")
         construct_lcp_goPHI(cache);
     else if (stage == "bp")
         store_to_cache(cst_sct3<>(cache, true), "bp", cache);
@@ -82,46 +72,74 @@ static int sort_suffixes(const std::string &path)
     int_vector<8> text;
     if (!load_vector_from_file(text, path, 1) || text.size() > INT32_MAX)
         return 1;
-    std::vector<saidx_t> suffixes(text.size());
-    const auto start = std::chrono::steady_clock::now();
-    if (divsufsort(reinterpret_cast<const sauchar_t *>(text.data()), suffixes.data(),
-                   static_cast<saidx_t>(text.size())) != 0)
-        return 1;
-    const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
-
-    digest values;
-    values.add(text.size()); // the sentinel's row
-    for (const saidx_t position : suffixes)
-        values.add(static_cast<uint64_t>(position));
-    std::cout << taken.count() << ' ' << values.state << '\n';
-    return 0;
+    const std::unique_ptr<saidx_t[]> suffixes(new saidx_t[text.size()]);
+    const int failed = timed([&] {
+        return divsufsort(reinterpret_cast<const sauchar_t *>(text.data()), suffixes.get(),
+                          static_cast<saidx_t>(text.size()));
+    });
+    return failed ? 1 : print_digest(suffixes.get(), suffixes.get() + text.size());
 }
 
-template <uint8_t Width> static int print_digest(const std::string &path)
+static const uint8_t *bytes(const std::string &pattern)
 {
-    int_vector<Width> vector;
-    if (!load_from_file(vector, path))
+    return reinterpret_cast<const uint8_t *>(pattern.data());
+}
+
+static void count_patterns(const csa_wt<> &csa, const std::string &path)
+{
+    std::ifstream file(path);
+    std::vector<std::string> patterns;
+    for (std::string line; std::getline(file, line);)
+        patterns.push_back(line);
+    const auto counts = timed([&] {
+        std::vector<uint64_t> found;
+        found.reserve(patterns.size());
+        for (const std::string &pattern : patterns)
+            found.push_back(count(csa, bytes(pattern), bytes(pattern) + pattern.size()));
+        return found;
+    });
+    for (size_t k = 0; k < patterns.size(); k++)
+        std::cout << patterns[k] << '\t' << counts[k] << '\n';
+}
+
+// An index starts with its compressed suffix array, which is all that a search needs.
+static int search(const std::vector<std::string> &words)
+{
+    csa_wt<> csa;
+    if (!load_from_file(csa, words[1]))
         return 1;
-    digest values;
-    for (const uint64_t value : vector)
-        values.add(value);
-    std::cout << values.state << '\n';
+    const std::string &asked = words[2];
+    if (words[0] == "count") {
+        count_patterns(csa, asked);
+    } else if (words[0] == "locate") {
+        auto found = timed([&] { return locate(csa, bytes(asked), bytes(asked) + asked.size()); });
+        std::sort(found.begin(), found.end());
+        for (const uint64_t position : found)
+            std::cout << position << '\n';
+    } else {
+        const uint64_t first = std::stoull(asked);
+        std::cout << timed([&] { return extract(csa, first, first + std::stoull(words[3]) - 1); });
+    }
     return 0;
 }
 
 static int run(const std::vector<std::string> &words)
 {
-    if (words.size() == 5 && words[0] == "build")
-        return build_type(words[1], words[2], words[3], words[4]);
-    if (words.size() == 3 && words[0] == "stage")
+    const auto is = [&](const char *command, size_t arguments) {
+        return words.size() == arguments + 1 && words[0] == command;
+    };
+    if (is("build", 3))
+        return build(words[1], words[2], words[3]);
+    if (is("stage", 2))
         return run_stage(words[1], words[2]);
-    if (words.size() == 2 && words[0] == "divsufsort")
+    if (is("divsufsort", 1))
         return sort_suffixes(words[1]);
-    if (words.size() == 2 && words[0] == "digest")
-        return print_digest<0>(words[1]);
-    if (words.size() == 3 && words[0] == "digest" && words[2] == "bytes")
-        return print_digest<8>(words[1]);
-    return usage();
+    if (is("count", 2) || is("locate", 2) || is("extract", 3))
+        return search(words);
+    if (!is("digest", 1))
+        return usage();
+    int_vector<> values;
+    return load_from_file(values, words[1]) ? print_digest(values.begin(), values.end()) : 1;
 }
 
 int main(int argc, char **argv)

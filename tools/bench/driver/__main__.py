@@ -8,81 +8,121 @@ from pathlib import Path
 
 from page import failures, write_page
 from plan import SECTIONS
-from results import Record, Results, describe_machine, load, save
+from release import COMMIT, find_release
+from results import Results, describe_machine, load, save
 from runner import Runner
+from targets import scorecard
 from trials import Settings, Trial, Workshop
 
 TOP = Path(__file__).resolve().parents[3]
 
 
+def positive(word: str) -> int:
+    if not word.isdecimal() or int(word) < 1:
+        raise argparse.ArgumentTypeError(f"'{word}' is no number from 1 on")
+    return int(word)
+
+
+def section_and_rounds(word: str) -> tuple[str, int | None]:
+    name, equals, rounds = word.partition("=")
+    if name not in SECTIONS:
+        raise argparse.ArgumentTypeError(f"no section is called {name}")
+    return name, positive(rounds) if equals else None
+
+
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="bench", description=__doc__)
     add = parser.add_argument
-    add("sections", nargs="*", metavar="SECTION", help=f"default: all of {', '.join(SECTIONS)}")
-    add("--rounds", type=int, default=3, metavar="N", help="runs of each command (default: 3)")
-    add("--threads", type=int, default=2, metavar="N", help="for cstkit (default: 2)")
+    add("sections", nargs="*", type=section_and_rounds, metavar="SECTION[=ROUNDS]",
+        help=f"of {', '.join(SECTIONS)} (default: all but huge)")
+    add("--rounds", type=positive, default=3, metavar="N", help="runs of each command (default: 3)")
+    add("--peer-rounds", type=positive, metavar="N", help="at most so many runs of each peer")
+    add("--threads", type=positive, default=2, metavar="N", help="for cstkit (default: 2)")
     add("--text", action="append", metavar="NAME", help="only this text; may be repeated")
     add("--peer", action="append", default=[], metavar="NAME=COMMAND",
         help="a further peer for the build section; {text} is its input, {dir} an empty "
              "directory, and {index}, if used, an output that must equal sdsl's cst_sct3<>")
-    add("--keep-peers", action="store_true", help="reuse the peers' saved figures, while tuning")
+    add("--released", metavar="COMMAND",
+        help=f"the command of release {COMMIT}, or none (default: built from git's history)")
+    add("--resume", action="store_true", help="keep all saved runs, and add the rounds they lack")
+    add("--keep-peers", action="store_true", help="the same for the peers alone, while tuning")
     add("--page-only", action="store_true", help="run nothing; write the page from saved figures")
     add("--page", type=Path, default=TOP / "docs/performance.md", metavar="FILE",
         help="the plots and results.json go to a directory of this name without .md")
     add("--build", type=Path, default=TOP / "build", metavar="DIR", help="where cstkit was built")
     add("--corpora", type=Path, metavar="DIR", help="for the texts (default: BUILD/corpora)")
     add("--mpirun", default="mpirun", metavar="COMMAND")
-    arguments = parser.parse_args()
-    for name in arguments.sections:
-        if name not in SECTIONS:
-            parser.error(f"no section is called {name}")
+    arguments = parser.parse_intermixed_args()
     for name in arguments.text or []:
         if not any(name in section.texts for section in SECTIONS.values()):
             parser.error(f"no text is called {name}")
     if not all("=" in peer for peer in arguments.peer):
         parser.error("--peer takes NAME=COMMAND")
-    if min(arguments.rounds, arguments.threads) < 1:
-        parser.error("--rounds and --threads must be at least 1")
+    if arguments.released not in (None, "none") and not os.access(arguments.released, os.X_OK):
+        parser.error(f"{arguments.released} is no command")
     return arguments
 
 
-def saved_peers(results: Results, text: str, trials: list[Trial]) -> dict[str, Record]:
-    peers = {trial.name for trial in trials if trial.peer}
-    return {name: record for texts in results.values() if text in texts
-            for name, record in texts[text]["trials"].items()
-            if name in peers and "error" not in record}
+def chosen_rounds(arguments: argparse.Namespace) -> dict[str, int]:
+    named = dict(arguments.sections)
+    chosen = {name: named.get(name) or arguments.rounds for name, section in SECTIONS.items()
+              if (name in named if named else section.by_default)}
+    if not named and not (arguments.build / "cstkit-mpi").exists():
+        print("bench: cstkit-mpi is not built, so its section is left out", file=sys.stderr)
+        del chosen["ranks"]
+    return chosen
 
 
-def measure(shop: Workshop, sections: list[str], arguments: argparse.Namespace,
+def trials_of(shop: Workshop, sections: dict[str, int],
+              peer_rounds: int | None) -> list[tuple[Trial, int]]:
+    """Each with its rounds. One that several sections name runs as often as any asks for."""
+    found: dict[str, tuple[Trial, int]] = {}
+    for name, rounds in sections.items():
+        for trial in SECTIONS[name].trials(shop):
+            most = max(rounds, found.get(trial.name, (trial, 0))[1])
+            found[trial.name] = trial, min(most, peer_rounds or most) if trial.peer else most
+    return list(found.values())
+
+
+def measure(shop: Workshop, sections: dict[str, int], arguments: argparse.Namespace,
             results: Results) -> None:
-    """Runs the sections' trials on one text, those that several name only once."""
-    wanted = {name: SECTIONS[name].trials(shop) for name in sections}
-    trials = list({trial.name: trial for trials in wanted.values() for trial in trials}.values())
-    kept = saved_peers(results, shop.name, trials) if arguments.keep_peers else {}
-    records = Runner(shop, kept).run(trials, arguments.rounds)
-    machine = describe_machine(arguments.threads) + ("; peers from another run" if kept else "")
-    for name in sections:
-        results.setdefault(name, {})[shop.name] = {
-            "bytes": shop.size, "machine": machine,
-            "trials": {trial.name: records[trial.name] for trial in wanted[name]}}
+    if shop.name not in results["texts"] or results["texts"][shop.name]["bytes"] != shop.size:
+        results["texts"][shop.name] = {"bytes": shop.size, "trials": {}}
+    records = results["texts"][shop.name]["trials"]
+    trials = trials_of(shop, sections, arguments.peer_rounds)
+    for trial, _ in trials:
+        kept = arguments.resume or (arguments.keep_peers and trial.peer)
+        if not kept or "error" in records.get(trial.name, {}):
+            records.pop(trial.name, None)
+    Runner(shop, records).run(trials, lambda: save(results, shop.settings.plots / "results.json"))
+
+
+def released_command(arguments: argparse.Namespace, sections: dict[str, int]) -> Path | None:
+    if arguments.released == "none" or not any(SECTIONS[name].uses_release for name in sections):
+        return None
+    if arguments.released:
+        return Path(arguments.released).resolve()
+    return find_release(TOP, arguments.build.resolve())
 
 
 def run_sections(arguments: argparse.Namespace, plots: Path, results: Results) -> None:
     build = arguments.build.resolve()
-    chosen = [name for name in SECTIONS if name in (arguments.sections or SECTIONS)]
-    if not arguments.sections and not (build / "cstkit-mpi").exists():
-        print("bench: cstkit-mpi is not built, so its section is left out", file=sys.stderr)
-        chosen.remove("mpi")
+    chosen = chosen_rounds(arguments)
+    machine = describe_machine(arguments.threads)
+    if results["machine"] != machine:
+        if results["texts"]:
+            print("bench: the saved figures are of another machine, and go", file=sys.stderr)
+        results["machine"], results["texts"] = machine, {}
     with tempfile.TemporaryDirectory(prefix="bench-", dir=build) as work:
         settings = Settings(build, (arguments.corpora or build / "corpora").resolve(), Path(work),
                             plots, arguments.threads, arguments.mpirun,
+                            released_command(arguments, chosen),
                             dict(peer.split("=", 1) for peer in arguments.peer))
         for text in dict.fromkeys(text for name in chosen for text in SECTIONS[name].texts):
-            if arguments.text and text not in arguments.text:
-                continue
-            sections = [name for name in chosen if text in SECTIONS[name].texts]
-            measure(Workshop(settings, text), sections, arguments, results)
-            save(results, plots / "results.json")
+            if not arguments.text or text in arguments.text:
+                sections = {name: rounds for name, rounds in chosen.items()
+                            if text in SECTIONS[name].texts}
+                measure(Workshop(settings, text), sections, arguments, results)
 
 
 def main() -> int:
@@ -98,7 +138,8 @@ def main() -> int:
     except subprocess.CalledProcessError:
         print("bench: a text could not be laid out", file=sys.stderr)
         return 1
-    print(write_page(results, arguments.page, plots))
+    write_page(results, arguments.page, plots)
+    print(scorecard(results))
     for failure in failures(results):
         print(f"bench: {failure}", file=sys.stderr)
     return 1 if failures(results) else 0

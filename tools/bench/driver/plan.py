@@ -1,84 +1,106 @@
 """Which trials each section needs. Sections that name the same trial share its runs."""
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from texts import CLIFFS, FOUR, PREFIXES
-from trials import SDSL_STAGES, Trial, Workshop
+import asking
+import building
+from building import bounded, build, plain
+from texts import FOUR, HARD
+from trials import Need, Trial, Workshop
 
-MB = 10**6
-TWO = ("english", "genomes")
-PROFILES = ("small", "sada")
-KERNELS = ("avx2", "portable")
+SEARCHED = ("genomes", "sources")
+PROFILES = ("fast", "small", "sada")
+LCP_ALGORITHMS = ("kasai", "phi", "two-phase", "two-phase-queued")
+COMPANIES = ("loop", "build")
+HUGE_MEMORY = 3 << 29
 
 
 @dataclass(frozen=True)
 class Section:
     texts: tuple[str, ...]
     trials: Callable[[Workshop], list[Trial]]
+    uses_release: bool = False
+    by_default: bool = True
 
 
-def memory_bound(size: float) -> float:
-    return 2 * size + 64 * MB
-
-
-def build(shop: Workshop) -> list[Trial]:
-    named = [shop.named_peer(name, command) for name, command in shop.settings.peers.items()]
-    trials = [shop.sdsl_build("fast"), shop.build("build"), *named]
+def whole_build(shop: Workshop) -> list[Trial]:
+    trials = [building.by_sdsl(shop), plain(shop), build(shop, "one thread", "--threads", "1")]
+    if shop.settings.released:
+        trials.append(building.by_release(shop, shop.settings.released))
     if shop.name == "english":
-        trials.append(shop.build("picture", "--report", shop.settings.plots / "memory.svg"))
-    return trials
+        trials.append(build(shop, "picture", *shop.threads, "--force", "--report",
+                            shop.settings.plots / "memory.svg"))
+    return trials + [building.by_named_peer(shop, *peer) for peer in shop.settings.peers.items()]
 
 
 def stages(shop: Workshop) -> list[Trial]:
-    trials = [shop.divsufsort(), shop.library("sort"), shop.stage("sa")]
-    for stage in SDSL_STAGES:
-        trials += [shop.sdsl_stage(stage), shop.stage(stage)]
-    trials.append(shop.stage("lcp", "one thread", threads=1))
-    return trials + [shop.stage(stage, kernel, kernel=kernel)
-                     for kernel in KERNELS for stage in ("wt", "lcp")]
+    return [trial for name in building.SDSL_STAGES
+            for trial in (building.sdsl_stage(shop, name), building.stage(shop, name))]
 
 
 def paper(shop: Workshop) -> list[Trial]:
-    return [shop.stage("lcp", name, "--algorithm", name)
-            for name in ("kasai", "phi", "two-phase", "two-phase-queued")]
+    return [building.stage(shop, "lcp", algorithm) for algorithm in LCP_ALGORITHMS]
 
 
-def profiles(shop: Workshop) -> list[Trial]:
-    return [trial for name in PROFILES for trial in (
-        shop.sdsl_build(name), shop.build(name, "--profile", name, product=f"{name} index"))]
+def inputs(shop: Workshop) -> list[Trial]:
+    def saved_as(name: str, product: str, *options: str) -> Trial:
+        return build(shop, name, *shop.threads, *options, product=product,
+                     text=shop.other_text(f"{shop.name}.{name}"))
+
+    if shop.name == "genomes":
+        return [plain(shop), saved_as("fa", "records"), saved_as("fa.gz", "records")]
+    return [plain(shop), saved_as("jsonl", "records"), saved_as("u32", "words", "--format", "u32")]
 
 
-def fasta(shop: Workshop) -> list[Trial]:
-    return [shop.build("build"), shop.build("fasta", product="collection", source="genomes.fa"),
-            shop.build("gzip", product="collection", source="genomes.fa.gz")]
+def sharing(shop: Workshop) -> list[Trial]:
+    return [building.in_company(shop, company, threads)
+            for company in COMPANIES for threads in ("default", "one")]
 
 
-def tokens(shop: Workshop) -> list[Trial]:
-    return [shop.sdsl_build("huff_int"),
-            shop.build("u32", "--format", "u32", product="huff_int index"),
-            shop.sdsl_build("wt_int")]
+def opening(shop: Workshop) -> list[Trial]:
+    if shop.name not in SEARCHED:
+        return asking.one_count(shop, "fast")
+    return [trial for profile in PROFILES for trial in (
+        plain(shop, profile), *asking.one_count(shop, profile),
+        *(asking.within_data_limit(shop, profile, search) for search in asking.SEARCHES))]
 
 
-def scaling(shop: Workshop) -> list[Trial]:
-    small = [shop.library("small", shop.index)] if shop.name == "sources" else []
-    return [shop.build("build"), *small]
+def whole_index(shop: Workshop) -> list[Trial]:
+    length = ("--min-length", "100")
+    return [plain(shop), asking.query(shop, "duplicates", ("duplicates", *length, *shop.threads)),
+            *asking.with_release(shop, "repeats", "repeats", *length),
+            *asking.with_release(shop, "verify", "verify")]
 
 
-def memory(shop: Workshop) -> list[Trial]:
-    sdsl = [shop.sdsl_build("fast")] if shop.name in FOUR else []
-    return [*sdsl, shop.build("build"),
-            shop.build("bounded", "--memory", str(memory_bound(shop.size)))]
+def huge(shop: Workshop) -> list[Trial]:
+    memory = (*shop.threads, "--memory", str(HUGE_MEMORY))
+    path = shop.work / "huge.cst"
+    index = Need(path, (shop.cstkit, "build", shop.text, "-o", path, "-q", *memory))
+    return [replace(build(shop, "bounded", *memory), product=None, keeps=path),
+            asking.query(shop, "verify", ("verify", *memory), index=index),
+            asking.locate_near_end(shop, index)]
 
 
 SECTIONS = {
-    "build": Section((*FOUR, "proteins"), build),
+    "build": Section(FOUR, whole_build, uses_release=True),
+    "bounded": Section(FOUR, lambda shop: [building.by_sdsl(shop), plain(shop), bounded(shop, 4),
+                                           bounded(shop, 8)]),
+    "hard": Section(("sources", *HARD), lambda shop: [plain(shop), bounded(shop, 4)]),
+    "scaling": Section(("sources.1G-tenth", "sources.1G"), lambda shop: [plain(shop)]),
+    "large": Section(("sources.1G",), lambda shop: [plain(shop), bounded(shop, 4)]),
+    "huge": Section(("sources.4G",), huge, by_default=False),
+    "inputs": Section(SEARCHED, inputs),
     "stages": Section(FOUR, stages),
-    "paper": Section((*FOUR, "proteins", *PREFIXES), paper),
-    "profiles": Section(TWO, profiles),
-    "fasta": Section(("genomes",), fasta),
-    "tokens": Section(("words",), tokens),
-    "scaling": Section(("sources", *CLIFFS, "sources.1G-tenth", "sources.1G"), scaling),
-    "memory": Section((*FOUR, "near-copies"), memory),
-    "mpi": Section(TWO, lambda shop: [shop.build("build"), shop.mpi(1), shop.mpi(2)]),
-    "queries": Section(TWO, lambda shop: [shop.queries()]),
+    "paper": Section(FOUR, paper),
+    "sharing": Section(FOUR, sharing),
+    "serial": Section(FOUR, lambda shop: [building.serial_share(shop)]),
+    "ranks": Section(("sources",), lambda shop: [building.on_ranks(shop, ranks)
+                                                 for ranks in (1, 2)]),
+    "opening": Section((*SEARCHED, "sources.1G"), opening),
+    "search": Section(SEARCHED, lambda shop: [trial for search in asking.SEARCHES
+                                              for trial in asking.searches(shop, search)]),
+    "whole": Section(SEARCHED, whole_index, uses_release=True),
+    "genomes": Section(("mg1655.fa",), lambda shop: [plain(shop), *asking.genome_pair(shop)],
+                       uses_release=True),
+    "library": Section(SEARCHED, asking.library_calls),
 }

@@ -1,4 +1,4 @@
-"""The measurements, kept in one JSON file: section, then text, then trial."""
+"""The measurements of one machine, kept in one JSON file: text, then trial."""
 import json
 import math
 import os
@@ -14,22 +14,26 @@ class Record(TypedDict, total=False):
     samples: dict[str, list[float]]
     product: str
     digest: str
-    output_bytes: int
     error: str
 
 
 class TextRecords(TypedDict):
     bytes: int
-    machine: str
     trials: dict[str, Record]
 
 
-Results = dict[str, dict[str, TextRecords]]
+class Results(TypedDict):
+    machine: str
+    texts: dict[str, TextRecords]
+
+
+def rounds_of(record: Record) -> int:
+    return len(record.get("samples", {}).get("seconds", []))
 
 
 def load(path: Path) -> Results:
-    results: Results = json.loads(path.read_text()) if path.exists() else {}
-    return results
+    saved = json.loads(path.read_text()) if path.exists() else {}
+    return {"machine": saved.get("machine", ""), "texts": saved.get("texts", {})}
 
 
 def save(results: Results, path: Path) -> None:
@@ -52,21 +56,29 @@ def describe_machine(threads: int) -> str:
 
 
 class Medians:
-    """One section's figures. What is missing or has failed is NaN, which spreads to every ratio."""
+    """The figures. What is missing or has failed is NaN, which spreads to every ratio."""
 
-    def __init__(self, records: dict[str, TextRecords]) -> None:
-        self.records = records
+    def __init__(self, results: Results) -> None:
+        self.texts = results["texts"]
+        # The rounds behind each figure that was asked for, by text and trial.
+        self.used: dict[tuple[str, str], int] = {}
 
     def record(self, text: str, trial: str) -> Record:
-        return self.records[text]["trials"].get(trial, {}) if text in self.records else {}
+        return self.texts[text]["trials"].get(trial, {}) if text in self.texts else {}
 
     def size(self, text: str) -> float:
-        return self.records[text]["bytes"] if text in self.records else math.nan
+        return self.texts[text]["bytes"] if text in self.texts else math.nan
 
     def figure(self, text: str, trial: str, name: str) -> float:
         record = self.record(text, trial)
         samples = record.get("samples", {}).get(name)
-        return statistics.median(samples) if samples and "error" not in record else math.nan
+        if not samples or "error" in record:
+            return math.nan
+        self.used[text, trial] = len(samples)
+        return statistics.median(samples)
+
+    def per_byte(self, text: str, trial: str, name: str) -> float:
+        return self.figure(text, trial, name) / self.size(text)
 
     def seconds(self, text: str, trial: str) -> float:
         return self.figure(text, trial, "seconds")
@@ -74,16 +86,13 @@ class Medians:
     def peak(self, text: str, trial: str) -> float:
         return self.figure(text, trial, "peak_bytes")
 
-    def peak_per_byte(self, text: str, trial: str) -> float:
-        return self.peak(text, trial) / self.size(text)
-
-    def output_bytes(self, text: str, trial: str) -> float:
-        return self.record(text, trial).get("output_bytes", math.nan)
-
     def ratio(self, text: str, slower: str, faster: str) -> float:
         return self.seconds(text, slower) / self.seconds(text, faster)
 
-    def agreed(self, text: str, first: str, second: str) -> bool:
-        """Whether both trials ran and passed the comparison of their product."""
-        records = [self.record(text, first), self.record(text, second)]
-        return all("digest" in record and "error" not in record for record in records)
+    def succeeded(self, text: str, trial: str) -> float:
+        """1 or 0, or NaN if it has not run."""
+        record = self.record(text, trial)
+        return 0 if "error" in record else 1 if self.seconds(text, trial) >= 0 else math.nan
+
+    def having(self, trial: str, texts: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(text for text in texts if self.record(text, trial))

@@ -1,43 +1,15 @@
 """Runs the trials of one text in turn, round after round, and compares what they make."""
-import hashlib
 import os
 import shutil
+import statistics
 import subprocess
 import sys
-import tempfile
-import time
+from collections.abc import Callable
 from pathlib import Path
 
-from results import Record
-from trials import Command, Trial, Workshop
-
-
-class TrialFailed(Exception):
-    pass
-
-
-def execute(command: Command, environment: dict[str, str]) -> tuple[str, dict[str, float]]:
-    """What the command printed, and its wall time and peak RSS."""
-    with tempfile.TemporaryFile("w+", errors="replace") as printed:
-        start = time.perf_counter()
-        child = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=printed,
-                                 env=os.environ | environment)
-        _, status, usage = os.wait4(child.pid, 0)
-        seconds = time.perf_counter() - start
-        child.returncode = os.waitstatus_to_exitcode(status)
-        if child.returncode != 0:
-            raise TrialFailed(f"{Path(command[0]).name} ended with status {child.returncode}")
-        printed.seek(0)
-        return printed.read(), {"seconds": seconds, "peak_bytes": usage.ru_maxrss * 1024}
-
-
-def hash_start(path: Path, size: int) -> str:
-    digest = hashlib.sha256()
-    with path.open("rb") as file:
-        while block := file.read(min(size, 1 << 20)):
-            digest.update(block)
-            size -= len(block)
-    return digest.hexdigest()[:16]
+from process import Figures, TrialFailed, beside, evict, execute, warm
+from results import Record, rounds_of
+from trials import Trial, Workshop
 
 
 def empty(directory: Path) -> None:
@@ -46,57 +18,57 @@ def empty(directory: Path) -> None:
 
 
 class Runner:
-    def __init__(self, shop: Workshop, kept: dict[str, Record]) -> None:
-        """`kept` holds the records of trials that are not to be run again."""
+    def __init__(self, shop: Workshop, records: dict[str, Record]) -> None:
         self.shop = shop
-        self.kept = kept
-        self.records = dict(kept)
-        self.prepared: set[Command] = set()
+        self.records = records
 
-    def run(self, trials: list[Trial], rounds: int) -> dict[str, Record]:
-        for directory in (self.shop.cache, self.shop.sdsl_cache):
-            empty(directory)
-        for _ in range(rounds):
-            for trial in trials:
-                record = self.records.setdefault(trial.name, {"samples": {}})
-                if trial.name in self.kept or "error" in record:
+    def run(self, trials: list[tuple[Trial, int]], save: Callable[[], None]) -> None:
+        """Brings each trial's record to its number of rounds, and saves after every run."""
+        empty(self.shop.work)
+        for round_number in range(max(rounds for _, rounds in trials)):
+            for trial, rounds in trials:
+                record = self.records.get(trial.name, {"samples": {}})
+                if "error" in record or not rounds_of(record) <= round_number < rounds:
                     continue
-                empty(self.shop.scratch)
                 try:
-                    outcome = self.run_once(trial, record)
-                except (TrialFailed, OSError) as failure:
+                    figures = self.run_once(trial, record)
+                    outcome = f"{figures['seconds']:9.3f} s {figures['peak_bytes'] / 1e6:7.0f} MB"
+                except (TrialFailed, OSError, subprocess.CalledProcessError) as failure:
                     record["error"] = str(failure)
                     outcome = f"FAILED: {failure}"
-                print(f"{self.shop.name:17} {trial.name:21} {outcome}", file=sys.stderr)
-        return self.records
+                self.records[trial.name] = record
+                save()
+                print(f"{self.shop.name:17} {trial.name:24} {outcome}", file=sys.stderr)
 
-    def run_once(self, trial: Trial, record: Record) -> str:
-        for command in trial.needs:
-            if command not in self.prepared:
-                execute(command, {})
-                self.prepared.add(command)
-        printed, figures = execute(trial.command, trial.environment)
-        figures |= trial.figures(printed)
+    def prepare(self, trial: Trial) -> None:
+        empty(self.shop.scratch)
+        warm(self.shop.text)
+        for need in trial.needs:
+            if not need.path.exists():
+                execute(need.command, self.shop.work)
+                os.sync()  # or writing it back would take a core from the trial
+            if need.path.suffix == ".cst":
+                (evict if trial.cold else warm)(need.path)
+
+    def run_once(self, trial: Trial, record: Record) -> Figures:
+        shop = self.shop
+        self.prepare(trial)
+        with beside(trial.beside, shop.settings.threads):
+            runs = [execute(trial.command, shop.work, trial.environment,
+                            shop.scratch if trial.builds else None) for _ in range(trial.repeats)]
+        figures = {name: statistics.median(run[name] for run in runs) for name in runs[0]}
+        figures |= trial.figures()
+        if trial.product and "digest" not in record:
+            self.compare(trial.product, trial.digest(), record)
+        if trial.keeps:
+            shop.index.replace(trial.keeps)
         for name, value in figures.items():
             record["samples"].setdefault(name, []).append(round(value, 6))
-        if trial.product and "digest" not in record:
-            self.compare(trial, trial.product, printed, record)
-        return f"{figures['seconds']:8.3f} s {figures['peak_bytes'] / 1e6:7.0f} MB"
+        return figures
 
-    def compare(self, trial: Trial, product: str, printed: str, record: Record) -> None:
-        """Holds the trial to the first that made the product, which is sdsl where that runs."""
-        name, first = next((item for item in self.records.items()
-                            if item[1].get("product") == product), (trial.name, record))
-        if trial.output is None:
-            record["digest"] = printed.split()[-1]
-        elif trial.output.suffix == ".sdsl":
-            width = ("bytes",) if product == "bwt" else ()
-            digest, _ = execute((self.shop.sdsl, "digest", trial.output, *width), {})
-            record["digest"] = digest.strip()
-        else:
-            # Our trailer follows sdsl's bytes, so sdsl's file sets the length to compare.
-            record["output_bytes"] = trial.output.stat().st_size
-            record["digest"] = hash_start(trial.output, first["output_bytes"])
+    def compare(self, product: str, digest: str, record: Record) -> None:
+        for name, other in self.records.items():
+            if other.get("product") == product and other["digest"] != digest:
+                raise TrialFailed(f"its {product} differs from that of '{name}'")
         record["product"] = product
-        if record["digest"] != first["digest"]:
-            raise TrialFailed(f"its {product} differs from that of '{name}'")
+        record["digest"] = digest

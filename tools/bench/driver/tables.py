@@ -2,38 +2,36 @@
 from collections.abc import Callable
 from functools import partial
 
+from asking import SEARCHES
+from building import MB, bound
 from layout import Cell, by_text, table
-from plan import KERNELS, MB, PROFILES, SECTIONS, TWO, memory_bound
+from plan import COMPANIES, LCP_ALGORITHMS, PROFILES, SEARCHED, SECTIONS
 from plots import Plot
+from release import COMMIT
 from results import Medians
-from targets import query_names, query_ratio
 from texts import FOUR
 
 Rows = dict[str, Callable[[str], Cell]]
 Content = list[str | Plot]
-LCP_ALGORITHMS = {"Kasai": "lcp kasai", "Φ": "lcp phi", "two-phase": "lcp two-phase",
-                  "queued": "lcp two-phase-queued"}
+STAGES = ("text", "sa", "bwt", "wt", "lcp", "bp", "cst")
+RELEASE = f"release {COMMIT}"
+
+
+def sizes(m: Medians) -> Rows:
+    return {"n, MB": lambda text: m.size(text) / MB}
 
 
 def seconds(m: Medians, trials: dict[str, str]) -> Rows:
     return {f"{label}, s": partial(m.seconds, trial=trial) for label, trial in trials.items()}
 
 
-def peaks(m: Medians, trials: dict[str, str]) -> Rows:
-    return {f"{label}, peak / n": partial(m.peak_per_byte, trial=trial)
-            for label, trial in trials.items()}
+def per_byte(m: Medians, trial: str, figures: dict[str, str]) -> Rows:
+    return {f"{label} / n": partial(m.per_byte, trial=trial, name=f"{name}_bytes")
+            for label, name in figures.items()}
 
 
-def same_bytes(m: Medians, first: str, second: str) -> Callable[[str], Cell]:
-    return lambda text: "yes" if m.agreed(text, first, second) else "not shown"
-
-
-def against_sdsl(m: Medians, theirs: str, ours: str) -> Rows:
-    pair = {"sdsl": theirs, "cstkit": ours}
-    return {**seconds(m, pair), "**speed-up**": lambda text: m.ratio(text, theirs, ours),
-            **peaks(m, pair),
-            "index / n": lambda text: m.output_bytes(text, ours) / m.size(text),
-            "sdsl's bytes": same_bytes(m, theirs, ours)}
+def speed_up(m: Medians, label: str, theirs: str, ours: str) -> Rows:
+    return {f"**speed-up over {label}**": lambda text: m.ratio(text, theirs, ours)}
 
 
 def bars(name: str, title: str, texts: tuple[str, ...], trials: dict[str, str],
@@ -42,98 +40,177 @@ def bars(name: str, title: str, texts: tuple[str, ...], trials: dict[str, str],
                                      for label, trial in trials.items()})
 
 
+def costs(m: Medians, trial: str) -> Rows:
+    return {**seconds(m, {"time": trial}), "memory, MB": lambda text: m.peak(text, trial) / MB,
+            **per_byte(m, trial, {"memory": "peak", "peak disk": "disk"})}
+
+
 def build(m: Medians) -> Content:
-    texts = SECTIONS["build"].texts
-    named = {name.removeprefix("peer "): name for records in m.records.values()
-             for name in records["trials"] if name.startswith("peer ")}
-    rows: Rows = {"n, MB": lambda text: m.size(text) / MB, **against_sdsl(m, "sdsl fast", "build"),
-                  **seconds(m, named), **peaks(m, named)}
-    for label, trial in named.items():
-        rows[f"speed-up over {label}"] = partial(m.ratio, slower=trial, faster="build")
-    builders = {"cstkit": "build", "sdsl": "sdsl fast", **named}
-    return [by_text(texts, rows),
-            bars("build", "A whole build, in seconds", texts, builders, m.seconds)]
+    peers = {"sdsl": "sdsl build", RELEASE: "released build"}
+    peers |= {name.removeprefix("peer "): name for records in m.texts.values()
+              for name in records["trials"] if name.startswith("peer ")}
+    ours = {**sizes(m), **costs(m, "build"), **per_byte(m, "build", {"index": "index"}),
+            **seconds(m, {"time on one thread": "one thread"})}
+    theirs: Rows = {}
+    for label, trial in peers.items():
+        theirs |= {**seconds(m, {label: trial}), **speed_up(m, label, trial, "build"),
+                   **per_byte(m, trial, {f"{label}, memory": "peak", f"{label}, disk": "disk"})}
+    return [by_text(FOUR, ours, "`cstkit build`"), by_text(FOUR, theirs, "peers"),
+            bars("build", "A whole build, in seconds", FOUR, {"cstkit": "build", **peers},
+                 m.seconds)]
 
 
-def stages(m: Medians) -> Content:
-    peers = {"sa": "divsufsort", **{name: f"sdsl {name}" for name in ("bwt", "wt", "lcp", "bp")}}
-    trials = {"`divsufsort()`, in memory": "divsufsort", "`cstkit_compute_sa()`": "library sort",
-              "`cstkit sa`": "sa"}
-    for stage in ("bwt", "wt", "lcp", "bp"):
-        trials |= {f"sdsl's {stage}": peers[stage], f"`cstkit {stage}`": stage}
-        if stage == "lcp":
-            trials["`cstkit lcp`, one thread"] = "lcp one thread"
-        if stage in ("wt", "lcp"):
-            trials |= {f"`cstkit {stage}`, {kernel}": f"{stage} {kernel}" for kernel in KERNELS}
-    ours = {f"`cstkit {stage}`": stage for stage in peers}
-    return [by_text(FOUR, seconds(m, trials) | peaks(m, ours)),
-            bars("stages", "Speed-up of each stage over sdsl (sa: over divsufsort)", FOUR,
-                 {stage: stage for stage in peers},
-                 lambda text, stage: m.ratio(text, peers[stage], stage))]
+def under_bound(m: Medians, divisor: int) -> Rows:
+    trial = f"n/{divisor}"
+    return {"bound, MB": lambda text: bound(m.size(text), divisor) / MB, **costs(m, trial),
+            **per_byte(m, trial, {"read and written": "traffic"}),
+            "time over the unbounded build's": lambda text: m.ratio(text, trial, "build")}
 
 
-def paper(m: Medians) -> Content:
-    texts = SECTIONS["paper"].texts
-    content: Content = []
-    for name, unit, figure in (("lcp-time", "seconds", m.seconds),
-                               ("lcp-memory", "bytes per character", m.peak_per_byte)):
-        rows: list[list[Cell]] = [
-            [text, m.size(text) / MB, *(figure(text, trial) for trial in LCP_ALGORITHMS.values())]
-            for text in texts]
-        content += [table([unit, "n, MB", *LCP_ALGORITHMS], rows),
-                    bars(name, f"The LCP step, in {unit}", FOUR, LCP_ALGORITHMS, figure)]
-    return content
+def bounded(m: Medians) -> Content:
+    return [by_text(FOUR, under_bound(m, divisor)
+                    | speed_up(m, "unbounded sdsl", "sdsl build", f"n/{divisor}"),
+                    f"`--memory` n/{divisor} + 64 MB") for divisor in (4, 8)]
 
 
-def profiles(m: Medians) -> Content:
-    return [by_text(TWO, against_sdsl(m, f"sdsl {name}", name), f"`{name}`") for name in PROFILES]
+def nanoseconds(m: Medians, trial: str) -> Callable[[str], Cell]:
+    return lambda text: 1e9 * m.per_byte(text, trial, "seconds")
 
 
-def fasta(m: Medians) -> Content:
-    inputs = {"raw residues": "build", "genomes.fa": "fasta", "genomes.fa.gz": "gzip"}
-    return [table(["input", "seconds", "over raw"],
-                  ([label, m.seconds("genomes", trial), m.ratio("genomes", trial, "build")]
-                   for label, trial in inputs.items()))]
-
-
-def tokens(m: Medians) -> Content:
-    return [by_text(("words",), {
-        "tokens, millions": lambda text: m.size(text) / 4e6,
-        **against_sdsl(m, "sdsl huff_int", "u32"),
-        **seconds(m, {"sdsl on `wt_int`": "sdsl wt_int"}),
-        "speed-up over that": lambda text: m.ratio(text, "sdsl wt_int", "u32")})]
+def hard(m: Medians) -> Content:
+    return [by_text(SECTIONS["hard"].texts, {
+        **sizes(m), "ns per byte": nanoseconds(m, "build"),
+        **per_byte(m, "build", {"memory": "peak"}),
+        "ns per byte in n/4 + 64 MB": nanoseconds(m, "n/4")})]
 
 
 def scaling(m: Medians) -> Content:
-    return [table(["text", "n, MB", "seconds", "ns per byte", "peak / n"],
-                  ([text, m.size(text) / MB, m.seconds(text, "build"),
-                    1e9 * m.seconds(text, "build") / m.size(text), m.peak_per_byte(text, "build")]
-                   for text in SECTIONS["scaling"].texts))]
+    return [by_text(SECTIONS["scaling"].texts, {
+        **sizes(m), **costs(m, "build"), "ns per byte": nanoseconds(m, "build"),
+        **per_byte(m, "build", {"index": "index", "read and written": "traffic"})})]
 
 
-def memory(m: Medians) -> Content:
-    return [by_text(SECTIONS["memory"].texts, {
-        "bound, MB": lambda text: memory_bound(m.size(text)) / MB,
-        "peak, MB": lambda text: m.peak(text, "bounded") / MB,
-        **seconds(m, {"bounded": "bounded", "unbounded": "build", "sdsl, unbounded": "sdsl fast"}),
-        "the unbounded build's bytes": same_bytes(m, "build", "bounded")})]
+def large(m: Medians) -> Content:
+    return [by_text(("sources.1G",), under_bound(m, 4), "`--memory` n/4 + 64 MB")]
 
 
-def mpi(m: Medians) -> Content:
-    return [by_text(TWO, {
-        "sorting on 1 rank, s": lambda text: m.figure(text, "mpi 1", "sa"),
-        "sorting on 2 ranks, s": lambda text: m.figure(text, "mpi 2", "sa"),
-        **seconds(m, {"whole build on 1 rank": "mpi 1", "whole build on 2 ranks": "mpi 2"}),
-        "a plain build's bytes": same_bytes(m, "build", "mpi 2")})]
+def huge(m: Medians) -> Content:
+    return [by_text(("sources.4G",), {
+        **sizes(m), **costs(m, "bounded"), **per_byte(m, "bounded", {"index": "index"}),
+        **seconds(m, {"`verify`": "verify"}),
+        "`verify`, memory, MB": lambda text: m.peak(text, "verify") / MB}, "`--memory 1.5G`")]
 
 
-def queries(m: Medians) -> Content:
-    return [table(["query", "cstkit, s", "sdsl, s", "ratio"],
-                  ([f"{name}, {text}", m.figure(text, "queries", f"cstkit {name}"),
-                    m.figure(text, "queries", f"sdsl {name}"), query_ratio(m, text, name)]
-                   for text in TWO for name in query_names(m)))]
+def inputs(m: Medians) -> Content:
+    files = (("genomes", "fa"), ("genomes", "fa.gz"), ("sources", "jsonl"), ("sources", "u32"))
+    return [table(["input", "seconds", "over the raw text's", "memory, MB", "index, MB"],
+                  ([f"{text}.{form}", m.seconds(text, form), m.ratio(text, form, "build"),
+                    m.peak(text, form) / MB, m.figure(text, form, "index_bytes") / MB]
+                   for text, form in files))]
+
+
+def stages(m: Medians) -> Content:
+    rows: Rows = {}
+    for stage in ("lcp", "bp"):
+        rows |= {**seconds(m, {f"`cstkit {stage}`": stage, f"sdsl's {stage}": f"sdsl {stage}"}),
+                 **speed_up(m, f"sdsl's {stage}", f"sdsl {stage}", stage),
+                 **per_byte(m, stage, {f"`cstkit {stage}`, memory": "peak"})}
+    return [by_text(FOUR, rows)]
+
+
+def paper(m: Medians) -> Content:
+    trials = {label: f"lcp {name}"
+              for label, name in zip(("Kasai", "Φ", "two-phase", "queued"), LCP_ALGORITHMS)}
+    content: Content = []
+    figures: dict[tuple[str, str], Callable[[str, str], float]] = {
+        ("lcp-time", "seconds"): m.seconds,
+        ("lcp-memory", "bytes per character"): partial(m.per_byte, name="peak_bytes")}
+    for (name, unit), figure in figures.items():
+        content += [table([unit, *trials], ([text, *(figure(text, trial)
+                                                     for trial in trials.values())]
+                                            for text in FOUR)),
+                    bars(name, f"The LCP step, in {unit}", FOUR, trials, figure)]
+    return content
+
+
+def sharing(m: Medians) -> Content:
+    companies = dict(zip(COMPANIES, ("a busy loop", "a second build")))
+    return [by_text(m.having("one beside loop", FOUR), seconds(m, {
+        f"beside {words}, {label}": f"{threads} beside {company}"
+        for company, words in companies.items()
+        for threads, label in (("default", "default threads"), ("one", "one thread"))}))]
+
+
+def serial(m: Medians) -> Content:
+    def share(stage: str, kind: str) -> Callable[[str], Cell]:
+        return lambda text: (100 * m.figure(text, "serial", f"{stage} {kind}")
+                             / m.figure(text, "serial", "total all"))
+
+    return [by_text(FOUR, {stage: share(stage, "all") for stage in STAGES},
+                    "% of one thread's time"),
+            by_text(FOUR, {stage: share(stage, "unshared") for stage in (*STAGES, "total")},
+                    "% that cannot be shared")]
+
+
+def ranks(m: Medians) -> Content:
+    def row(label: str, figure: str, unit: float = 1) -> list[Cell]:
+        return [label, *(m.figure("sources", f"ranks {count}", figure) / unit for count in (1, 2))]
+
+    return [table(["sources", "1 rank", "2 ranks"], [
+        *(row(f"{stage}, s", stage) for stage in STAGES), row("whole build, s", "seconds"),
+        row("the second rank waits, s", "waited"), row("memory of a rank, MB", "peak_bytes", MB),
+        row("read and written / n", "traffic_bytes", m.size("sources"))])]
+
+
+def opening(m: Medians) -> Content:
+    cases = [(text, profile) for text in SEARCHED for profile in PROFILES]
+    builds = {profile: "build" if profile == "fast" else f"build {profile}" for profile in PROFILES}
+    return [table(["index", "build, s", "index / n", *(f"`{name}`, s" for name in SEARCHES)],
+                  ([f"{text}, {profile}", m.seconds(text, builds[profile]),
+                    m.per_byte(text, builds[profile], "index_bytes"),
+                    *(m.seconds(text, f"limited {name} {profile}") for name in SEARCHES)]
+                   for text, profile in cases)),
+            table(["one `count`, ms", "in the page cache", "from the disk", "on a tiny index"],
+                  ([f"{text}, {profile}", *(1000 * m.seconds(text, f"open {kind}{profile}")
+                                            for kind in ("", "cold ", "tiny "))]
+                   for text, profile in (*cases, ("sources.1G", "fast"))))]
+
+
+def search(m: Medians) -> Content:
+    return [table(["", "sdsl, s", "one thread, s", "speed-up", "all threads, s", "speed-up"],
+                  ([f"`{name}`, {text}", m.seconds(text, f"sdsl {name}"),
+                    *(figure for ours in (f"{name} one thread", name) for figure in (
+                        m.seconds(text, ours), m.ratio(text, f"sdsl {name}", ours)))]
+                   for name in SEARCHES for text in SEARCHED))]
+
+
+def whole(m: Medians) -> Content:
+    rows = seconds(m, {"`duplicates`": "duplicates"})
+    for name in ("repeats", "verify"):
+        rows |= seconds(m, {f"`{name}`": name, f"`{name}`, {RELEASE}": f"released {name}"})
+    return [by_text(SEARCHED, rows)]
+
+
+def reads_per_second(m: Medians, text: str) -> float:
+    return m.figure(text, "mems reads", "reads") / m.seconds(text, "mems reads")
+
+
+def genomes(m: Medians) -> Content:
+    return [by_text(("mg1655.fa",), {
+        **seconds(m, {"`build`": "build", "`mems --strand both`": "mems both",
+                      "`mummer -maxmatch -b`": "mummer", "`mems`": "mems",
+                      f"`mems`, {RELEASE}": "released mems"}),
+        "short reads per second": partial(reads_per_second, m)})]
+
+
+def library(m: Medians) -> Content:
+    return [by_text(SEARCHED, seconds(m, {
+        "`divsufsort()`": "divsufsort", "`cstkit_compute_sa()`": "C sort",
+        "`cstkit.suffix_array()`": "Python sort", "a batch of counts, C": "C counts",
+        "a batch of counts, Python": "Python counts"}))]
 
 
 CONTENT: dict[str, Callable[[Medians], Content]] = {
     section.__name__: section
-    for section in (build, stages, paper, profiles, fasta, tokens, scaling, memory, mpi, queries)}
+    for section in (build, bounded, hard, scaling, large, huge, inputs, stages, paper, sharing,
+                    serial, ranks, opening, search, whole, genomes, library)}

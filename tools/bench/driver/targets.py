@@ -1,110 +1,158 @@
 """The project's speed and memory targets, each beside its measured figure."""
 import math
-from collections.abc import Iterable, Iterator
+import statistics
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from plan import MB, PROFILES, SECTIONS, TWO
-from results import Medians
-from texts import CLIFFS, FOUR
+from asking import SEARCHES
+from building import MB, bound
+from layout import number
+from plan import COMPANIES, HUGE_MEMORY, PROFILES, SEARCHED
+from results import Medians, Results
+from tables import RELEASE, reads_per_second
+from texts import FOUR, HARD
+
+GIGABYTE = ("sources.1G",)
+SOURCES = ("sources",)
 
 
 @dataclass(frozen=True)
 class Target:
+    """Holds for the worst of the texts, or for their geometric mean. Without a bound, a figure."""
     claim: str
-    measured: float
+    texts: tuple[str, ...]
+    figure: Callable[[str], float]
     least: float = -math.inf
     most: float = math.inf
     unit: str = "×"
+    mean: bool = False
 
-    def met(self) -> bool:
-        return self.least <= self.measured <= self.most
-
-
-def geometric_mean(values: Iterable[float]) -> float:
-    logarithms = [math.log(value) for value in values]
-    return math.exp(sum(logarithms) / len(logarithms))
-
-
-def highest(values: Iterable[float]) -> float:
-    """Unlike max(), NaN as soon as one value is missing."""
-    return max(values, key=lambda value: (math.isnan(value), value), default=math.nan)
-
-
-def lowest(values: Iterable[float]) -> float:
-    return -highest(-value for value in values)
+    def row(self) -> tuple[str, str, str, str]:
+        values = {text: value for text in self.texts if not math.isnan(value := self.figure(text))}
+        has_least, has_most = math.isfinite(self.least), math.isfinite(self.most)
+        limit = f"≥ {self.least:g}" if has_least else f"≤ {self.most:g}" if has_most else ""
+        limit += self.unit if limit else ""
+        claim = self.claim + (", mean" if self.mean else ", worst text" * (len(self.texts) > 1))
+        if not values:
+            return claim, limit, "–", "not measured"
+        worst = (min if has_least else max)(values.values())
+        value = statistics.geometric_mean(values.values()) if self.mean else worst
+        verdict = "met" if self.least <= value <= self.most else "MISSED"
+        some = f" on {', '.join(values)} only" * (len(values) < len(self.texts))
+        return claim, limit, number(value) + self.unit, (verdict if limit else "measured") + some
 
 
-def speed_up(medians: Medians, theirs: str, ours: str) -> float:
-    return geometric_mean(medians.ratio(text, theirs, ours) for text in FOUR)
+def ratio(m: Medians, slower: str, faster: str) -> Callable[[str], float]:
+    return lambda text: m.ratio(text, slower, faster)
 
 
-def memory(name: str, medians: Medians, trial: str, texts: Iterable[str], factor: float,
-           allowance: int) -> Target:
-    worst = highest((medians.peak(text, trial) - allowance * MB) / medians.size(text)
-                    for text in texts)
-    return Target(f"{name}: peak memory beyond {allowance} MB, worst text", worst, most=factor,
-                  unit="n")
+def memory(m: Medians, name: str, trial: str, factor: float, allowance: int) -> Target:
+    return Target(f"{name}: memory beyond {allowance} MB", FOUR, most=factor, unit="n",
+                  figure=lambda text: (m.peak(text, trial) - allowance * MB) / m.size(text))
 
 
-def query_names(queries: Medians) -> list[str]:
-    figures = (name for text in TWO for name in queries.record(text, "queries").get("samples", {}))
-    return list(dict.fromkeys(name.split(" ", 1)[1] for name in figures if " " in name))
+def keeps(m: Medians, name: str, texts: tuple[str, ...], trial: str,
+          limit: Callable[[float], float]) -> Target:
+    return Target(f"{name}: memory over the bound", texts,
+                  lambda text: m.peak(text, trial) / limit(m.size(text)), most=1)
 
 
-def query_ratio(queries: Medians, text: str, name: str) -> float:
-    return (queries.figure(text, "queries", f"cstkit {name}")
-            / queries.figure(text, "queries", f"sdsl {name}"))
+def speed_targets(m: Medians) -> Iterator[Target]:
+    over_sdsl = ratio(m, "sdsl build", "build")
+    yield Target("build: speed over sdsl", FOUR, over_sdsl, least=10, mean=True)
+    yield Target("build: speed over sdsl", FOUR, over_sdsl, least=8)
+    yield Target("build, one thread: speed over sdsl", FOUR, ratio(m, "sdsl build", "one thread"),
+                 least=6, mean=True)
+    yield Target(f"build: time over {RELEASE}", FOUR, ratio(m, "build", "released build"),
+                 most=1.02)
+    yield memory(m, "build", "build", 5.2, 64)
+    yield Target("lcp: speed over sdsl", FOUR, ratio(m, "sdsl lcp", "lcp"), least=15, mean=True)
+    yield Target("lcp: speed over sdsl", FOUR, ratio(m, "sdsl lcp", "lcp"), least=11)
+    yield memory(m, "lcp", "lcp", 2.3, 32)
+    yield Target("bp: speed over sdsl", FOUR, ratio(m, "sdsl bp", "bp"), least=6, mean=True)
+    for company in COMPANIES:
+        yield Target(f"beside a {company}: default threads' time over one thread's", FOUR,
+                     ratio(m, f"default beside {company}", f"one beside {company}"), most=1.15,
+                     mean=True)
+    yield Target("sources.1G: time per byte over its first tenth's", GIGABYTE, most=1.3,
+                 figure=lambda text: m.per_byte(text, "build", "seconds")
+                 / m.per_byte("sources.1G-tenth", "build", "seconds"))
+    yield Target("one thread's time that cannot be shared", FOUR, most=8, unit="%", mean=True,
+                 figure=lambda text: 100 * m.figure(text, "serial", "total unshared")
+                 / m.figure(text, "serial", "total all"))
+    yield Target("JSON Lines: time over the raw text's", SOURCES, ratio(m, "jsonl", "build"),
+                 most=1.25)
 
 
-def stage_targets(stages: Medians, paper: Medians) -> Iterator[Target]:
-    for name, trial in (("in memory", "library sort"), ("file to file", "sa")):
-        yield Target(f"suffix sorting {name}: speed over `divsufsort()`",
-                     speed_up(stages, "divsufsort", trial), least=2.5)
-    for stage in ("bwt", "wt", "bp"):
-        yield Target(f"`{stage}`: speed over sdsl", speed_up(stages, f"sdsl {stage}", stage),
-                     least=5)
-    yield Target("`lcp`: speed over sdsl's two-phase", speed_up(stages, "sdsl lcp", "lcp"), least=8)
-    yield Target("`lcp`: the same, worst text",
-                 lowest(stages.ratio(text, "sdsl lcp", "lcp") for text in FOUR), least=5)
-    yield Target("`lcp`: the same, on one thread", speed_up(stages, "sdsl lcp", "lcp one thread"),
-                 least=4.5)
-    yield memory("`lcp`", stages, "lcp", FOUR, 2.3, 32)
-    yield memory("queued `lcp`, without genomes", paper, "lcp two-phase-queued",
-                 ("english", "xml", "sources"), 1.5, 32)
+def bounded_targets(m: Medians) -> Iterator[Target]:
+    name = "sources.1G in n/4 + 64 MB"
+    yield keeps(m, name, GIGABYTE, "n/4", lambda size: bound(size, 4))
+    yield Target(f"{name}: time over unbounded", GIGABYTE, ratio(m, "n/4", "build"), most=4)
+    yield Target(f"{name}: read and written", GIGABYTE,
+                 lambda text: m.per_byte(text, "n/4", "traffic_bytes"), most=120, unit="n")
+    yield Target(f"{name}: peak disk", GIGABYTE,
+                 lambda text: m.per_byte(text, "n/4", "disk_bytes"), most=16, unit="n")
+    yield keeps(m, "n/8 + 64 MB", FOUR, "n/8", lambda size: bound(size, 8))
+    yield keeps(m, "n/4 + 64 MB", FOUR + HARD, "n/4", lambda size: bound(size, 4))
+    yield Target("n/4 + 64 MB: speed over unbounded sdsl", FOUR, ratio(m, "sdsl build", "n/4"),
+                 least=1)
+    yield Target("hard texts in n/4 + 64 MB: time per byte over sources'", HARD, most=3,
+                 figure=lambda text: m.per_byte(text, "n/4", "seconds")
+                 / m.per_byte("sources", "n/4", "seconds"))
+    huge = ("sources.4G",)
+    yield keeps(m, "sources.4G in 1.5G", huge, "bounded", lambda _: HUGE_MEMORY)
+    yield keeps(m, "sources.4G in 1.5G, verify", huge, "verify", lambda _: HUGE_MEMORY)
+    yield Target("sources.4G: a located position over 2^32", huge,
+                 lambda text: m.figure(text, "locate", "position") / 2**32, least=1)
+    yield Target("two ranks: speed over one", SOURCES, ratio(m, "ranks 1", "ranks 2"), least=1.7)
+    yield keeps(m, "two ranks in n/4 + 80 MB", SOURCES, "ranks 2", lambda size: bound(size, 4, 80))
+    yield Target("one rank's time that is not shared", SOURCES, most=10, unit="%",
+                 figure=lambda text: 100 * m.figure(text, "ranks 2", "waited")
+                 / m.seconds(text, "ranks 1"))
 
 
-def scaling_targets(scaling: Medians) -> Iterator[Target]:
-    def per_byte(text: str) -> float:
-        return scaling.seconds(text, "build") / scaling.size(text)
+def opening_targets(m: Medians, profile: str) -> Iterator[Target]:
+    texts = SEARCHED + GIGABYTE * (profile == "fast")
+    yield Target(f"one count, {profile}: time beyond a tiny index's", texts, most=10, unit=" ms",
+                 figure=lambda text: 1000 * (m.seconds(text, f"open {profile}")
+                                             - m.seconds(text, f"open tiny {profile}")))
+    yield Target(f"one count, {profile}: time from a cold cache", texts,
+                 lambda text: 1000 * m.seconds(text, f"open cold {profile}"), unit=" ms")
+    yield Target(f"searches that work under ulimit -d n/8 + 64 MB, {profile}", SEARCHED,
+                 lambda text: sum(m.succeeded(text, f"limited {search} {profile}")
+                                  for search in SEARCHES), least=len(SEARCHES), unit="")
 
-    yield Target("hard texts: time per byte over that of sources, worst text",
-                 highest(map(per_byte, CLIFFS)) / per_byte("sources"), most=2)
-    yield Target("sources.1G: time per byte over that of its first tenth",
-                 per_byte("sources.1G") / per_byte("sources.1G-tenth"), most=2)
-    yield Target("1 kB through the library", 1000 * scaling.seconds("sources", "library small"),
-                 most=10, unit=" ms")
+
+def query_targets(m: Medians) -> Iterator[Target]:
+    for profile in PROFILES:
+        yield from opening_targets(m, profile)
+    for search in SEARCHES:
+        for trial, least in ((f"{search} one thread", 4), (search, 7)):
+            yield Target(f"{trial}: speed over sdsl", SEARCHED, ratio(m, f"sdsl {search}", trial),
+                         least=least)
+    pair = ("mg1655.fa",)
+    for name, texts, least in (("mems", pair, 5), ("repeats", SEARCHED, 3),
+                               ("verify", SEARCHED, 3)):
+        yield Target(f"{name}: speed over {RELEASE}", texts, ratio(m, f"released {name}", name),
+                     least=least)
+    yield Target("build and mems --strand both: speed over MUMmer", pair, least=4,
+                 figure=lambda text: m.seconds(text, "mummer")
+                 / (m.seconds(text, "build") + m.seconds(text, "mems both")))
+    yield Target("mems: short reads", pair, lambda text: reads_per_second(m, text), unit="/s")
+    yield Target("duplicates: time over the build's", SOURCES, ratio(m, "duplicates", "build"),
+                 most=1)
+    for call in ("sort", "counts"):
+        yield Target(f"Python {call}: time over C's", SEARCHED,
+                     ratio(m, f"Python {call}", f"C {call}"), most=1.1)
 
 
-def targets(sections: dict[str, Medians]) -> Iterator[Target]:
-    build, bounded, mpi = sections["build"], sections["memory"], sections["mpi"]
-    yield Target("`build`: speed over sdsl", speed_up(build, "sdsl fast", "build"), least=7)
-    yield memory("`build`", build, "build", FOUR, 5.1, 32)
-    yield from stage_targets(sections["stages"], sections["paper"])
-    for name in PROFILES:
-        yield Target(f"profile `{name}`: speed over sdsl, worst text", least=2.5, measured=lowest(
-            sections["profiles"].ratio(text, f"sdsl {name}", name) for text in TWO))
-    for name, trial in (("FASTA", "fasta"), ("gzipped FASTA", "gzip")):
-        yield Target(f"{name}: time over that of the raw residues",
-                     sections["fasta"].ratio("genomes", trial, "build"), most=1.25)
-    yield Target("u32 tokens: speed over the faster of sdsl's two types", least=2, measured=lowest(
-        sections["tokens"].ratio("words", f"sdsl {tree}", "u32")
-        for tree in ("huff_int", "wt_int")))
-    yield from scaling_targets(sections["scaling"])
-    yield memory("`--memory` 2n + 64 MB", bounded, "bounded", SECTIONS["memory"].texts, 2, 64)
-    yield Target("`--memory` 2n + 64 MB: speed over unbounded sdsl, worst text",
-                 lowest(bounded.ratio(text, "sdsl fast", "bounded") for text in FOUR), least=1)
-    yield Target("MPI: sorting speed of 2 ranks over 1, worst text", least=1.6, measured=lowest(
-        mpi.figure(text, "mpi 1", "sa") / mpi.figure(text, "mpi 2", "sa") for text in TWO))
-    queries = sections["queries"]
-    yield Target("queries: time over sdsl's, worst case", most=1.15, measured=highest(
-        query_ratio(queries, text, name) for text in TWO for name in query_names(queries)))
+def scorecard(results: Results) -> str:
+    medians = Medians(results)
+    lines = [f"{'':66} {'target':>8} {'measured':>10} {'rounds':>6}"]
+    for group in (speed_targets, bounded_targets, query_targets):
+        for target in group(medians):
+            medians.used.clear()
+            claim, limit, value, verdict = target.row()
+            rounds = "/".join(map(str, sorted(set(medians.used.values()))))
+            lines.append(f"{claim:66} {limit:>8} {value:>10} {rounds:>6}  {verdict}")
+    return "\n".join(lines)
