@@ -55,7 +55,6 @@ include construct/chain/local.am
 include construct/input/local.am
 include construct/sa/local.am
 include construct/sa/blocks/local.am
-include construct/sa/ranges/local.am
 include construct/sa/sais/local.am
 include construct/wt/local.am
 include construct/lcp/local.am

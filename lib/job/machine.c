@@ -135,18 +135,6 @@ uint64_t ck_group_memory(const char *root)
     return least_in_groups(root, "memory", memory_left_in);
 }
 
-uint64_t ck_cgroup_memory(const char *root, const char *group)
-{
-    char directory[PATH_MAX];
-    snprintf(directory, sizeof directory, "%s%s/", root, group);
-    uint64_t least = UNLIMITED;
-    for (char *slash; (slash = strrchr(directory + strlen(root), '/'));) {
-        *slash = '\0';
-        least = min64(least, memory_left_in(directory));
-    }
-    return least;
-}
-
 unsigned ck_available_cpus(void)
 {
     cpu_set_t set;

@@ -11,7 +11,5 @@ uint64_t ck_available_memory(void);
 /* What the cgroups alone allow, or UINT64_MAX. /proc and /sys are looked for under `root`. */
 uint64_t ck_group_cpus(const char *root);
 uint64_t ck_group_memory(const char *root);
-/* What the cgroup `group` and those above it leave, in the hierarchy mounted at `root`. */
-uint64_t ck_cgroup_memory(const char *root, const char *group);
 
 #endif

@@ -1,8 +1,8 @@
-/* Every kernel of this processor against a naive reference. It needs no library but xxHash's
- * header, so that it can be cross-compiled. */
+/* Every kernel of this processor against a naive reference. It does without Check, so that it can
+ * be cross-compiled. */
 #include "construct/lcp/lcp.h"
-#include "construct/sa/ranges/ranges.h"
 #include "construct/sa/sais/sais.h"
+#include "construct/sa/sorter.h"
 #include "construct/wt/partition.h"
 #include "cst/index/dac_split.h"
 #include "cst/topology/bp.h"
@@ -109,7 +109,7 @@ static bool sorts(struct job *job, const struct text *text, const uint64_t *expe
     *out = (struct rows_out){.text = text};
     TRY(ck_vector_in_memory(job, ck_alloc(job, length, 8), length, 64, "SA", &out->sa) &&
         ck_vector_in_memory(job, ck_alloc(job, length, 1), length, 8, "BWT", &out->bwt) &&
-        ck_sais(job, text, induced, 2, NULL) && ck_sort_by_ranges(job, out));
+        ck_sais_array(job, text, induced, 2) && ck_sort_suffixes(job, CSTKIT_SA_SAIS, out));
     for (size_t row = 0; row < length; row++)
         TRY(induced[row] == expected[row] &&
             out->bwt.file->memory[row] == text->bytes[(expected[row] + length - 1) % length]);

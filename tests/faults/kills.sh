@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The command is killed at 200 seeded points, or asked to stop; the same command then finishes.
+# The command is killed at 230 seeded points, or asked to stop; the same command then finishes.
 # shellcheck source=tests/faults/common.sh
 . "${top_srcdir:?}/tests/faults/common.sh"
 
@@ -43,6 +43,14 @@ done
 [ "$resumed" -ge 100 ] || fail "only $resumed kills came after a finished stage"
 
 for signal in 2 15 2 15 2 15 2 15; do
+    draw "$points"
+    stop_and_resume "$signal" "$drawn"
+done
+
+# The same with the sorter and the LCP step that keep their progress in scratch files.
+build+=(--sa blocks --lcp external)
+points=$(count_calls change "${build[@]}")
+for signal in $(printf '9 %.0s' {1..30}) 2 15; do
     draw "$points"
     stop_and_resume "$signal" "$drawn"
 done

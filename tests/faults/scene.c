@@ -1,14 +1,16 @@
 #include "tests/faults/scene.h"
 
+#include <fcntl.h>
 #include <glob.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 #include <zlib.h>
 
-enum { TEXT_SIZE = 200 };
+enum { TEXT_SIZE = 200, MOST_POINTS = 300 };
 
 static void write_gzipped_fasta(const char *path, const uint8_t *text)
 {
@@ -42,6 +44,12 @@ static struct scene write_input(int number, const uint8_t *text)
         write_file(scene.input = "in/tokens", text, TEXT_SIZE);
         scene.options.format = CSTKIT_FORMAT_U16;
         scene.options.profile = CSTKIT_PROFILE_SADA;
+        break;
+    case 3:
+        write_file(scene.input = "in/text", text, TEXT_SIZE);
+        setenv("CSTKIT_TEST", "tiny", 1); /* several blocks and segments, each with its files */
+        scene.options.sa_algorithm = CSTKIT_SA_BLOCKS;
+        scene.options.lcp_algorithm = CSTKIT_LCP_EXTERNAL;
         break;
     default:
         scene.input = "in/";
@@ -98,6 +106,12 @@ uint64_t scene_calls(const struct scene *scene, enum call_kind kind)
     return calls;
 }
 
+uint64_t scene_next_point(uint64_t point, uint64_t points)
+{
+    uint64_t seed = point;
+    return point + 1 + random_below(&seed, 1 + 2 * (points / MOST_POINTS));
+}
+
 void scene_expect_recovery(const struct scene *scene, struct fault fault)
 {
     char place[64];
@@ -111,4 +125,38 @@ void scene_expect_recovery(const struct scene *scene, struct fault fault)
            files.gl_pathv[files.gl_pathc - 1], place);
     globfree(&files);
     scene_reset();
+}
+
+static int open_descriptors(void)
+{
+    int count = 0;
+    for (int descriptor = 0; descriptor < 64; descriptor++)
+        count += fcntl(descriptor, F_GETFD) >= 0;
+    return count;
+}
+
+static bool is_fit_error(enum call_kind kind, cstkit_status status, const char *message)
+{
+    if (kind == CALL_MEMORY)
+        return status == CSTKIT_ERR_MEMORY && strstr(message, "memory");
+    const bool names_file = strstr(message, "in/") || strstr(message, "out/");
+    return status == CSTKIT_ERR_IO && names_file && strstr(message, strerror(fault_errno(kind)));
+}
+
+bool scene_run_with_fault(scene_action act, const struct scene *scene, struct fault fault)
+{
+    cstkit_error error = {""};
+    const struct holdings before = fault_holdings();
+    const int descriptors = open_descriptors();
+    fault_arm(fault);
+    const cstkit_status status = act(scene, &error);
+    fault_disarm();
+    const struct holdings after = fault_holdings();
+    EXPECT(after.blocks <= before.blocks && after.mapped_bytes <= before.mapped_bytes &&
+               open_descriptors() == descriptors,
+           "leak after call %" PRIu64 " of kind %d: %s", fault.number, fault.kind, error.message);
+    EXPECT(status == CSTKIT_OK || is_fit_error(fault.kind, status, error.message),
+           "call %" PRIu64 " of kind %d: status %d, '%s'", fault.number, fault.kind, status,
+           error.message);
+    return status == CSTKIT_OK;
 }

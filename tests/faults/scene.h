@@ -11,7 +11,7 @@
 /* What is at INDEX before the build. */
 #define OLD_INDEX "old"
 
-enum { SCENE_COUNT = 4 };
+enum { SCENE_COUNT = 5 };
 
 struct scene {
     const char *input;
@@ -25,8 +25,14 @@ void scene_reset(void);
 cstkit_status scene_build(const struct scene *scene, cstkit_error *error);
 /* The number of calls of one kind in an undisturbed build. */
 uint64_t scene_calls(const struct scene *scene, enum call_kind kind);
+/* The point to try after `point`, from 0 on: each of a few hundred, or a seeded sample of more. */
+uint64_t scene_next_point(uint64_t point, uint64_t points);
 /* After a build that `fault` ended: the index is the old one or the new one, and building again
  * gives the right bytes and leaves nothing else. */
 void scene_expect_recovery(const struct scene *scene, struct fault fault);
+
+typedef cstkit_status (*scene_action)(const struct scene *scene, cstkit_error *error);
+/* Runs `act` under the fault: it leaks nothing, and if it fails, says why. Returns its success. */
+bool scene_run_with_fault(scene_action act, const struct scene *scene, struct fault fault);
 
 #endif

@@ -54,7 +54,8 @@ START_TEST(killed_build_resumes)
     const uint64_t calls = scene_calls(&scene, fault.kind);
     watch(&scene);
     ck_assert_uint_ge(calls, 50);
-    for (fault.number = 1; fault.number <= calls; fault.number++) {
+    for (fault.number = 1; fault.number <= calls;
+         fault.number = scene_next_point(fault.number, calls)) {
         const pid_t child = fork();
         if (child == 0) {
             fault_arm(fault);
