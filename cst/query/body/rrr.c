@@ -6,6 +6,7 @@
 #include "cst/query/body/wavelet.h"
 #include "lib/bits/pack.h"
 
+#define GROUP_BYTES (RRR_GROUP * 6 / 8) /* of classes */
 #define MOST_BLOCKS (2 * BATCH)
 /* The blocks that the vector form decodes together, to hide the latency of a step. */
 #define VECTOR_BLOCKS 32u
@@ -112,9 +113,8 @@ INLINE bool find(const struct body *body, const uint64_t *places, size_t count, 
     for (size_t k = 0; k < count; k++) {
         const uint64_t block = places[k] / RRR_BLOCK;
         const uint64_t group = block / RRR_GROUP;
-        const struct sums sums =
-            sum(body->wavelet->rrr, body->rrr_classes.bytes + group * (RRR_GROUP * 6 / 8),
-                block % RRR_GROUP);
+        const struct sums sums = sum(
+            body->wavelet->rrr, body->rrr_classes.bytes + group * GROUP_BYTES, block % RRR_GROUP);
         const uint64_t flip = -array_entry(&body->rrr_flipped, group);
         const uint64_t class = array_entry(&body->rrr_classes, block) ^ (flip & RRR_BLOCK);
         const uint64_t start = array_entry(&body->rrr_starts, group) + sums.number_bits;
@@ -253,6 +253,13 @@ static bool read_blocks(const struct body *body, const uint64_t *places, size_t 
 
 bool ck_rrr_probe(const struct body *body, const uint64_t *places, size_t count, uint64_t *probes)
 {
+    for (size_t k = 0; k < count; k++) {
+        const uint64_t group = places[k] / (RRR_BLOCK * RRR_GROUP);
+        __builtin_prefetch(body->rrr_classes.bytes + group * GROUP_BYTES);
+        __builtin_prefetch(body->rrr_classes.bytes + group * GROUP_BYTES + GROUP_BYTES + 3);
+        __builtin_prefetch(body->rrr_starts.bytes + group * body->rrr_starts.width / 8);
+        __builtin_prefetch(body->rrr_ranks.bytes + group * body->rrr_ranks.width / 8);
+    }
     struct blocks blocks;
     TRY(read_blocks(body, places, count, probes, &blocks));
     for (size_t k = 0; k < count; k++) {

@@ -1,13 +1,14 @@
 /* Backward-search steps and LF steps, many at a time.
  *
  * A step walks down the wavelet tree, and each level misses the cache twice: for a word of bits and
- * for its rank entry. So a pass takes every walk down one level, and prefetches for its next:
+ * for its rank entry. So a pass takes every walk down one level, and first asks for all its lines:
  *
- *     pass 1   read a1, fetch a2 | read b1, fetch b2 | read c1, fetch c2 | ...
- *     pass 2   read a2, fetch a3 | read b2 (a leaf)  | read c2, fetch c3 | ...
+ *     pass 1   fetch a b c d ...   read a b c d ...   (b and d reach a leaf, and drop out)
+ *     pass 2   fetch a c ...       read a c ...
  *
- * By the time a walk has its turn again, its lines have come. Walks that reach a leaf drop out, and
- * no branch depends on a bit. Compressed bits are probed for all walks before each pass. */
+ * A prefetch holds its place in the processor's window until its page is translated, so a loop of
+ * nothing else keeps more misses in flight than one that reads as well: a quarter faster on DNA. No
+ * branch depends on a bit. */
 #include "cst/query/body/wavelet.h"
 
 bool ck_check_stretch(const struct body *body, uint64_t place)
@@ -26,6 +27,15 @@ bool ck_check_stretch(const struct body *body, uint64_t place)
     return true;
 }
 
+/* The walks in flight, without gaps. Those of a range have two places each. */
+struct walks {
+    uint64_t places[2 * BATCH];
+    uint64_t probes[2 * BATCH]; /* of compressed bits */
+    uint64_t paths[BATCH];
+    uint32_t lefts[BATCH];
+    uint32_t items[BATCH]; /* whose walk it is */
+};
+
 /* A local copy of what a pass reads, which the compiler then knows that no store changes. */
 struct view {
     const struct body *body;
@@ -37,39 +47,30 @@ struct view {
 
 INLINE struct view view_of(const struct body *body, bool rrr)
 {
-    return (struct view){body,
-                         *body->wavelet,
-                         body->wavelet_bits.bytes,
-                         body->wavelet_ranks.bytes,
-                         body->wavelet_size,
-                         rrr};
+    return (struct view){.body = body,
+                         .wavelet = *body->wavelet,
+                         .bits = body->wavelet_bits.bytes,
+                         .ranks = body->wavelet_ranks.bytes,
+                         .size = body->wavelet_size,
+                         .rrr = rrr};
 }
 
-INLINE bool approach(const struct view *view, uint64_t place)
+/* Makes probe_of() possible, and quick, for the first `count` places. */
+INLINE bool approach(const struct view *view, struct walks *walks, size_t count)
 {
-    const struct body *body = view->body;
-    TRY(place_ready(body, view->wavelet.stretches, view->size, place));
-    if (view->rrr) {
-        const uint64_t group = place / (RRR_BLOCK * RRR_GROUP);
-        __builtin_prefetch(body->rrr_classes.bytes + group * (RRR_GROUP * 6 / 8));
-        __builtin_prefetch(body->rrr_classes.bytes + (group + 1) * (RRR_GROUP * 6 / 8));
-        __builtin_prefetch(body->rrr_starts.bytes + group * body->rrr_starts.width / 8);
-        __builtin_prefetch(body->rrr_ranks.bytes + group * body->rrr_ranks.width / 8);
-    } else {
-        __builtin_prefetch(view->bits + place / 64 * 8);
-        __builtin_prefetch(view->ranks + place / 512 * 16);
+    for (size_t k = 0; k < count; k++)
+        TRY(place_ready(view->body, view->wavelet.stretches, view->size, walks->places[k]));
+    if (view->rrr)
+        return ck_rrr_probe(view->body, walks->places, count, walks->probes);
+    for (size_t k = 0; k < count; k++) {
+        /* The file does not align a rank entry, so it may lie across two lines. */
+        const uint8_t *entry = view->ranks + walks->places[k] / 512 * 16;
+        __builtin_prefetch(view->bits + walks->places[k] / 64 * 8);
+        __builtin_prefetch(entry);
+        __builtin_prefetch(entry + 15);
     }
     return true;
 }
-
-/* The walks in flight, without gaps. Those of a range have two places each. */
-struct walks {
-    uint64_t places[2 * BATCH];
-    uint64_t probes[2 * BATCH];
-    uint64_t paths[BATCH];
-    uint32_t lefts[BATCH];
-    uint32_t items[BATCH]; /* whose walk it is */
-};
 
 INLINE uint64_t probe_of(const struct view *view, const struct walks *walks, size_t k)
 {
@@ -86,19 +87,15 @@ INLINE bool step_back(const struct body *body, uint64_t *rows, uint32_t *codes, 
         walks.places[k] = rows[k];
         walks.lefts[k] = ROOT_LEFT;
         walks.items[k] = (uint32_t)k;
-        TRY(approach(&view, rows[k]));
     }
     for (size_t live = count, kept = 0; live > 0; live = kept, kept = 0) {
-        TRY(!rrr || ck_rrr_probe(body, walks.places, live, walks.probes));
+        TRY(approach(&view, &walks, live));
         for (size_t k = 0; k < live; k++) {
             const uint64_t probe = probe_of(&view, &walks, k);
             const uint32_t item = walks.items[k];
             struct edge edge;
             TRY(edge_into(body, &view.wavelet, walks.lefts[k] + probe % 2, &edge));
-            const uint64_t place = place_below(edge, walks.places[k], probe, probe % 2);
-            /* At a leaf this fetches for the caller's next step. */
-            TRY(approach(&view, place));
-            rows[item] = walks.places[kept] = place;
+            rows[item] = walks.places[kept] = place_below(edge, walks.places[k], probe, probe % 2);
             codes[item] = edge.code;
             walks.lefts[kept] = edge.left;
             walks.items[kept] = item;
@@ -110,26 +107,27 @@ INLINE bool step_back(const struct body *body, uint64_t *rows, uint32_t *codes, 
     return true;
 }
 
+/* Sets `*live` to the number of walks, which leaves out the codes that do not occur. */
 INLINE bool start_ranges(const struct view *view, struct rows *rows, const uint32_t *codes,
                          size_t count, struct walks *walks, size_t *live)
 {
+    size_t kept = 0;
     for (size_t k = 0; k < count; k++) {
         ASSERT(rows[k].first <= rows[k].end && rows[k].end <= view->body->length);
-        uint64_t *path = &walks->paths[*live];
         if (codes[k] < view->wavelet.path_count)
-            *path = view->wavelet.paths[codes[k]];
+            walks->paths[kept] = view->wavelet.paths[codes[k]];
         else
-            TRY(ck_read_path(view->body, codes[k], path));
-        if (*path == 0) {
+            TRY(ck_read_path(view->body, codes[k], &walks->paths[kept]));
+        if (walks->paths[kept] == 0) {
             rows[k] = (struct rows){0, 0};
             continue;
         }
-        TRY(approach(view, rows[k].first) && approach(view, rows[k].end));
-        walks->places[2 * *live] = rows[k].first;
-        walks->places[2 * *live + 1] = rows[k].end;
-        walks->lefts[*live] = ROOT_LEFT;
-        walks->items[(*live)++] = (uint32_t)k;
+        walks->places[2 * kept] = rows[k].first;
+        walks->places[2 * kept + 1] = rows[k].end;
+        walks->lefts[kept] = ROOT_LEFT;
+        walks->items[kept++] = (uint32_t)k;
     }
+    *live = kept;
     return true;
 }
 
@@ -141,20 +139,18 @@ INLINE bool extend(const struct body *body, struct rows *rows, const uint32_t *c
     size_t live = 0;
     TRY(start_ranges(&view, rows, codes, count, &walks, &live));
     for (size_t kept = 0; live > 0; live = kept, kept = 0) {
-        TRY(!rrr || ck_rrr_probe(body, walks.places, 2 * live, walks.probes));
+        TRY(approach(&view, &walks, 2 * live));
         for (size_t k = 0; k < live; k++) {
             const uint64_t path = walks.paths[k];
             const uint32_t item = walks.items[k];
             struct edge edge;
             TRY(edge_into(body, &view.wavelet, walks.lefts[k] + path % 2, &edge));
-            const struct rows below = {
-                place_below(edge, walks.places[2 * k], probe_of(&view, &walks, 2 * k), path % 2),
-                place_below(edge, walks.places[2 * k + 1], probe_of(&view, &walks, 2 * k + 1),
-                            path % 2)};
-            TRY(approach(&view, below.first) && approach(&view, below.end));
-            rows[item] = below;
-            walks.places[2 * kept] = below.first;
-            walks.places[2 * kept + 1] = below.end;
+            const uint64_t first =
+                place_below(edge, walks.places[2 * k], probe_of(&view, &walks, 2 * k), path % 2);
+            const uint64_t end = place_below(edge, walks.places[2 * k + 1],
+                                             probe_of(&view, &walks, 2 * k + 1), path % 2);
+            rows[item].first = walks.places[2 * kept] = first;
+            rows[item].end = walks.places[2 * kept + 1] = end;
             walks.paths[kept] = path / 2;
             walks.lefts[kept] = edge.left;
             walks.items[kept] = item;
