@@ -54,7 +54,7 @@ static bool join_block(void *context, const struct block *block)
                                cut[1].first_child_start - cut->first_child_start));
     }
     for (size_t k = 0; k < scan->open_count; k++)
-        TRY(stack_push(&builder->stack, scan->values[scan->open_rows[k]]));
+        TRY(stack_push(&builder->stack, open_value(scan, k)));
     return true;
 }
 

@@ -8,11 +8,12 @@
 #include "lib/base.h"
 #include "lib/cpu.h"
 
-/* A block's arrays, about 400 KB, stay in the second-level cache, and a height fits 16 bits. */
+/* A block's arrays, about 200 KB in use, stay in the second-level cache. */
 #define SCAN_ROWS 16384u
 #define TINY_SCAN_ROWS 192u
-/* Rows that one vector search looks back. */
-#define SCAN_WINDOW 32u
+/* Rows that the vector forms take at a time, and the entries of the stack that they may read. */
+#define SCAN_CHUNK 16u
+#define SCAN_SIGHT 32u
 
 struct cut {
     uint32_t row;
@@ -26,15 +27,17 @@ struct bp_scan {
     struct cut cuts[SCAN_ROWS + 1]; /* and one for the end */
     uint64_t bp[2 * SCAN_ROWS / 64 + 2];
     uint64_t first_child[SCAN_ROWS / 64 + 2];
-    size_t open_count;
-    uint32_t open_rows[SCAN_ROWS]; /* that stay open after the last cut, oldest first */
+    size_t open_count; /* rows that stay open after the last cut */
 
-    /* Per row. The stack just after a row is that after `previous`, and the row itself. */
-    int32_t narrow[SCAN_WINDOW + SCAN_ROWS];
-    uint32_t previous[SCAN_ROWS]; /* the nearest row before it that is not greater */
-    /* The height above the cut in the low 16 bits, then the first-child bits from the top down. */
-    uint64_t stacks[SCAN_ROWS];
+    /* The last cut's value SCAN_SIGHT times, then those of the open rows after it, oldest first. */
+    int32_t stack[SCAN_SIGHT + SCAN_ROWS + SCAN_CHUNK];
+    int32_t narrow[SCAN_ROWS]; /* the values again */
 };
+
+INLINE uint64_t open_value(const struct bp_scan *scan, size_t number)
+{
+    return (uint64_t)scan->stack[SCAN_SIGHT + number];
+}
 
 /* Scans the first `count` values, 1 to SCAN_ROWS, and leaves them as they are. It reads and writes
  * nothing outside `scan`, which is the calling thread's own and needs no clearing. */

@@ -1,0 +1,236 @@
+/* The vector forms of the scan: SCAN_CHUNK rows at a time, with no branch on their values. A
+ * stack's loop of pops would mispredict at almost every row. For bp_scan.c alone.
+ *
+ * The rows must not close the oldest entry of the stack that a form sees. Otherwise, which is so in
+ * a few chunks of a hundred, it changes nothing and returns false. It reads up to SCAN_SIGHT
+ * entries below `*top`, and overwrites up to SCAN_CHUNK from there on. */
+#ifndef CK_BP_CHUNK_H
+#define CK_BP_CHUNK_H
+
+#include "cst/topology/bp_scan.h"
+
+/* What the rows add, earliest bit lowest: `closed` first-child bits, and SCAN_CHUNK more of `bp`.
+ */
+struct chunk_bits {
+    uint64_t bp, first_child;
+    unsigned closed;
+};
+
+#define MOST_CLOSED (56 - SCAN_CHUNK)
+
+#ifdef HAVE_X86_KERNELS
+INLINE uint32_t reverse_bits(uint32_t bits)
+{
+    bits = __builtin_bswap32(bits);
+    bits = (bits & 0x0f0f0f0f) << 4 | (bits >> 4 & 0x0f0f0f0f);
+    bits = (bits & 0x33333333) << 2 | (bits >> 2 & 0x33333333);
+    return (bits & 0x55555555) << 1 | (bits >> 1 & 0x55555555);
+}
+
+/* ---- AVX2: a row at a time, against a window with a bit for each entry ----
+ *
+ *     bit 0 ............ 15 | 16 .......... 31
+ *     the stack, to its top | the chunk's rows                                */
+
+TARGET_AVX2 INLINE __m256i load_eight(const int32_t *values)
+{
+    return _mm256_loadu_si256((const void *)values);
+}
+
+TARGET_AVX2 INLINE uint32_t lanes_set(__m256i lanes)
+{
+    return (uint32_t)_mm256_movemask_ps(_mm256_castsi256_ps(lanes));
+}
+
+/* Only the first `quarters` of the window matter: the rest is later than the row. */
+TARGET_AVX2 INLINE uint32_t greater_entries(const __m256i window[4], unsigned quarters,
+                                            int32_t value)
+{
+    const __m256i row = _mm256_set1_epi32(value);
+    __m256i greater[4];
+    for (unsigned k = 0; k < 4; k++)
+        greater[k] = k < quarters ? _mm256_cmpgt_epi32(window[k], row) : greater[k - 1];
+    /* Packing works within halves, so the groups of four bytes come out interleaved. */
+    const __m256i bytes = _mm256_packs_epi16(_mm256_packs_epi32(greater[0], greater[1]),
+                                             _mm256_packs_epi32(greater[2], greater[3]));
+    return (uint32_t)_mm256_movemask_epi8(
+        _mm256_permutevar8x32_epi32(bytes, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7)));
+}
+
+/* Stores the lanes in `set` side by side, and returns their end. */
+TARGET_AVX2 INLINE int32_t *store_lanes(int32_t *to, __m256i lanes, uint32_t set)
+{
+    const uint64_t bytes = _pdep_u64(set, UINT64_C(0x0101010101010101)) * 0xff;
+    const uint64_t sources = _pext_u64(UINT64_C(0x0706050403020100), bytes);
+    _mm256_storeu_si256((void *)to,
+                        _mm256_permutevar8x32_epi32(
+                            lanes, _mm256_cvtepu8_epi32(_mm_cvtsi64_si128((long long)sources))));
+    return to + count_ones(set);
+}
+
+TARGET_AVX2 static inline bool chunk_avx2(int32_t **top, const int32_t *rows,
+                                          struct chunk_bits *out)
+{
+    int32_t *entries = *top - SCAN_CHUNK;
+    const __m256i window[4] = {load_eight(entries), load_eight(entries + 8), load_eight(rows),
+                               load_eight(rows + 8)};
+    if (lanes_set(_mm256_cmpgt_epi32(_mm256_set1_epi32(*entries),
+                                     _mm256_min_epi32(window[2], window[3]))))
+        return false;
+    uint32_t first =
+        0xffff ^ (lanes_set(_mm256_cmpeq_epi32(window[0], load_eight(entries - 1))) |
+                  lanes_set(_mm256_cmpeq_epi32(window[1], load_eight(entries + 7))) << 8);
+    memcpy(*top, rows, SCAN_CHUNK * sizeof *rows);
+    uint32_t open = 0xffff;
+    uint32_t firsts = 0; /* the earliest highest, as the newest entry closes first */
+    *out = (struct chunk_bits){0, 0, 0};
+#pragma GCC unroll 16
+    for (unsigned k = 0; k < SCAN_CHUNK; k++) {
+        const uint32_t closing = open & greater_entries(window, k <= 8 ? 3 : 4, rows[k]);
+        firsts = firsts << count_ones(closing) | _pext_u32(first, closing);
+        out->closed += count_ones(closing);
+        out->bp |= UINT64_C(1) << k << out->closed;
+        open ^= closing;
+        first |= (uint32_t)(entries[31 - _lzcnt_u32(open)] != rows[k]) << (SCAN_CHUNK + k);
+        open |= 1u << (SCAN_CHUNK + k);
+    }
+    out->first_child = (uint64_t)reverse_bits(firsts) >> (32 - out->closed);
+    *top =
+        store_lanes(store_lanes(entries + count_ones(open & 0xffff), window[2], open >> 16 & 0xff),
+                    window[3], open >> 24);
+    return true;
+}
+
+/* ---- AVX-512: all rows at once, a lane each ---- */
+
+/* Every processor with VBMI2 has the two more that count bits in lanes. */
+#define TARGET_AVX512_COUNTS \
+    __attribute__((          \
+        target("avx512f,avx512bw,avx512vl,avx512cd,avx512vpopcntdq,bmi,bmi2,lzcnt,popcnt")))
+
+/* Lane k gets lane k - `by` of `lanes`, and the first ones those of `fill`. */
+#define LANES_UP(lanes, by, fill) _mm512_alignr_epi32(lanes, fill, 16 - (by))
+
+/* Per row, the set of the chunk's rows that have closed when it opens. */
+TARGET_AVX512_COUNTS INLINE __m512i closed_rows(const int32_t *rows, __m512i values,
+                                                __m512i earlier)
+{
+    const __m512i zero = _mm512_setzero_si512();
+    __m512i sets[2] = {zero, zero};
+#pragma GCC unroll 15
+    for (unsigned k = 0; k + 1 < SCAN_CHUNK; k++)
+        sets[k % 2] = _mm512_mask_or_epi32(
+            sets[k % 2], _mm512_cmplt_epi32_mask(values, _mm512_set1_epi32(rows[k])), sets[k % 2],
+            _mm512_set1_epi32(1 << k));
+    __m512i closed = (sets[0] | sets[1]) & earlier;
+    closed |= LANES_UP(closed, 1, zero);
+    closed |= LANES_UP(closed, 2, zero);
+    closed |= LANES_UP(closed, 4, zero);
+    return closed | LANES_UP(closed, 8, zero);
+}
+
+TARGET_AVX512_COUNTS INLINE __m512i running_minima(__m512i values)
+{
+    const __m512i greatest = _mm512_set1_epi32(INT32_MAX);
+    values = _mm512_min_epi32(values, LANES_UP(values, 1, greatest));
+    values = _mm512_min_epi32(values, LANES_UP(values, 2, greatest));
+    values = _mm512_min_epi32(values, LANES_UP(values, 4, greatest));
+    return _mm512_min_epi32(values, LANES_UP(values, 8, greatest));
+}
+
+/* Per lane, the last of 32 ascending entries that is not greater. */
+TARGET_AVX512_COUNTS INLINE __m512i last_not_greater(__m512i low, __m512i high, __m512i values)
+{
+    __m512i found = _mm512_setzero_si512();
+#pragma GCC unroll 5
+    for (int step = 16; step > 0; step /= 2) {
+        const __m512i next = found | _mm512_set1_epi32(step);
+        found = _mm512_mask_mov_epi32(
+            found, _mm512_cmple_epi32_mask(_mm512_permutex2var_epi32(low, next, high), values),
+            next);
+    }
+    return found;
+}
+
+/* Per row that closes in the chunk, the last row at which it is open. `own` is its bit. */
+TARGET_AVX512_COUNTS INLINE __m512i last_open(__m512i closed, __m512i own)
+{
+    __m512i found = _mm512_setzero_si512();
+#pragma GCC unroll 4
+    for (int step = 8; step > 0; step /= 2) {
+        const __m512i next = found | _mm512_set1_epi32(step);
+        found = _mm512_mask_mov_epi32(
+            found, _mm512_testn_epi32_mask(_mm512_permutexvar_epi32(next, closed), own), next);
+    }
+    return found;
+}
+
+/* A word with a one at the place that each lane of `set` names. */
+TARGET_AVX512_COUNTS INLINE uint64_t ones_at(__m512i places, __mmask16 set)
+{
+    const __m512i one = _mm512_set1_epi64(1);
+    places = _mm512_mask_mov_epi32(_mm512_set1_epi32(64), set, places);
+    return (uint64_t)_mm512_reduce_or_epi64(
+        _mm512_sllv_epi64(one, places & _mm512_set1_epi64(UINT32_MAX)) |
+        _mm512_sllv_epi64(one, _mm512_srli_epi64(places, 32)));
+}
+
+TARGET_AVX512_COUNTS INLINE uint32_t last_lane(__m512i lanes)
+{
+    return (uint32_t)_mm_cvtsi128_si32(
+        _mm512_castsi512_si128(_mm512_alignr_epi32(lanes, lanes, 15)));
+}
+
+TARGET_AVX512_COUNTS static inline bool chunk_avx512(int32_t **top, const int32_t *rows,
+                                                     struct chunk_bits *out)
+{
+    const __m512i one = _mm512_set1_epi32(1);
+    const __m512i last = _mm512_set1_epi32(31);
+    const __m512i numbers = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+    const __m512i own = _mm512_sllv_epi32(one, numbers);
+    const __m512i earlier = _mm512_sub_epi32(own, one);
+    const __m512i values = _mm512_loadu_si512(rows);
+    const __m512i closed = closed_rows(rows, values, earlier);
+    const __m512i minima = running_minima(values);
+    const uint32_t closing = last_lane(closed);
+
+    /* The next chunk waits only for this much. */
+    const __m512i low = _mm512_loadu_si512(*top - 32);
+    const __m512i high = _mm512_loadu_si512(*top - 16);
+    const __m512i least = _mm512_permutexvar_epi32(last, minima);
+    const unsigned popped = count_ones(_mm512_cmpgt_epi32_mask(low, least)) +
+                            count_ones(_mm512_cmpgt_epi32_mask(high, least));
+    out->closed = popped + count_ones(closing);
+    if (popped == 32 || out->closed > MOST_CLOSED)
+        return false;
+    _mm512_storeu_si512(*top - popped,
+                        _mm512_mask_compress_epi32(values, (__mmask16)~closing, values));
+    *top = *top + SCAN_CHUNK - out->closed;
+
+    /* Each row opens above the newest open row of the chunk, or else above an entry of the stack.
+     */
+    const __m512i entry = last_not_greater(low, high, minima);
+    const __m512i open = ~closed & earlier;
+    const __m512i below = _mm512_mask_permutexvar_epi32(
+        _mm512_permutex2var_epi32(low, entry, high), _mm512_test_epi32_mask(open, open),
+        _mm512_sub_epi32(last, _mm512_lzcnt_epi32(open)), values);
+    const __m512i before =
+        _mm512_add_epi32(_mm512_popcnt_epi32(closed), _mm512_sub_epi32(last, entry));
+    out->bp = ones_at(_mm512_add_epi32(before, numbers), 0xffff);
+
+    /* Between a row's opening and closing, just the rows inside it close. The stack's entries take
+     * the places that are left, from the top down. */
+    const __m512i places =
+        _mm512_add_epi32(before, _mm512_sub_epi32(last_open(closed, own), numbers));
+    const uint32_t old_firsts = _mm512_cmpneq_epi32_mask(low, LANES_UP(low, 1, low)) |
+                                (uint32_t)_mm512_cmpneq_epi32_mask(high, LANES_UP(high, 1, low))
+                                    << 16;
+    out->first_child =
+        ones_at(places, _mm512_mask_cmpneq_epi32_mask((__mmask16)closing, below, values)) |
+        _pdep_u64(reverse_bits(old_firsts),
+                  ones_at(places, (__mmask16)closing) ^ low_bits(out->closed));
+    return true;
+}
+#endif
+
+#endif
