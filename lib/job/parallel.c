@@ -8,9 +8,13 @@
 
 #include "lib/job/threads.h"
 
-/* Each try on a busy machine costs a time slice or two, of about 3 ms. Tuned beside a busy loop and
- * beside another build, on two cores. */
-#define REST_NS 60000000
+/* A kernel thread that writes files back is soon gone, so the first rest is short. If a thread is
+ * preempted again within RELAPSE_NS of its end, the next is four times as long. Each try on a busy
+ * machine costs a time slice of about 3 ms. Tuned on two cores: idle, beside a busy loop, and
+ * beside another build. */
+#define FIRST_REST_NS 4000000
+#define LONGEST_REST_NS 64000000
+#define RELAPSE_NS 20000000
 /* Between steps of growth: long enough for the threads just added to be preempted. */
 #define GROWTH_NS 5000000
 
@@ -42,7 +46,8 @@ struct crew {
     struct signal dismissed;
 
     _Atomic unsigned active; /* workers from this number on take no blocks */
-    _Atomic int64_t growth_due;
+    _Atomic int64_t growth_due, rest_start, rest_length;
+    _Atomic int leader_core;
 };
 
 static void shrink_if_preempted(struct crew *crew, struct core_watch *watch)
@@ -51,7 +56,14 @@ static void shrink_if_preempted(struct crew *crew, struct core_watch *watch)
         return;
     /* Two threads at once may count as one. */
     const unsigned active = crew->active;
-    crew->growth_due = ck_nanoseconds() + REST_NS;
+    const int64_t now = watch->wall;
+    const int64_t last = crew->rest_length;
+    const bool relapse = last > 0 && now < crew->rest_start + last + RELAPSE_NS;
+    const int64_t length =
+        relapse ? (int64_t)min64(4 * (uint64_t)last, LONGEST_REST_NS) : FIRST_REST_NS;
+    crew->rest_start = now;
+    crew->rest_length = length;
+    crew->growth_due = now + length;
     crew->active = (unsigned)max64(1, active - div_up(active, 8));
 }
 
@@ -90,12 +102,28 @@ static bool commit_in_turn(struct crew *crew, const struct block *block, struct 
     return true;
 }
 
+/* Linux often wakes a thread on its waker's core, and counts on moving one of them later. By then
+ * each would have found itself preempted, and the crew would shrink with a core to spare. */
+static void spread_out(struct crew *crew, unsigned worker)
+{
+    if (crew->run->threads == 1 || crew->size > crew->job->cpus)
+        return;
+    const int core = ck_current_core();
+    if (worker == 0 && core != crew->leader_core)
+        crew->leader_core = core;
+    else if (worker > 0 && core == crew->leader_core)
+        ck_leave_core(core);
+}
+
 static void take_blocks(struct crew *crew, unsigned worker, struct core_watch *watch)
 {
     struct running_loop *run = crew->run;
     const struct loop *loop = &run->loop;
     struct block block = {.worker = worker, .scratch = run->scratch + worker * run->scratch_stride};
-    while (worker < crew->active && (block.index = run->started++) < run->blocks) {
+    while (worker < crew->active) {
+        spread_out(crew, worker);
+        if ((block.index = run->started++) >= run->blocks)
+            return;
         block.first = block.index * loop->block_size;
         block.count = min64(loop->block_size, loop->items - block.first);
         if (ck_progress(crew->job, block.index, run->blocks) &&
@@ -183,8 +211,12 @@ static void serve_in_crew(void *context, unsigned worker)
 static bool run_crew(struct crew *crew, struct job *job, unsigned size, bool (*task)(void *context),
                      void *context)
 {
-    *crew =
-        (struct crew){.job = job, .size = size, .task = task, .context = context, .active = size};
+    *crew = (struct crew){.job = job,
+                          .size = size,
+                          .task = task,
+                          .context = context,
+                          .active = size,
+                          .leader_core = ck_current_core()};
     return ck_team(job, size, serve_in_crew, crew) && crew->succeeded;
 }
 

@@ -84,6 +84,22 @@ int64_t ck_nanoseconds(void)
     return read_clock(CLOCK_MONOTONIC);
 }
 
+int ck_current_core(void)
+{
+    return sched_getcpu();
+}
+
+void ck_leave_core(int core)
+{
+    cpu_set_t allowed;
+    if (core < 0 || sched_getaffinity(0, sizeof allowed, &allowed))
+        return;
+    cpu_set_t others = allowed;
+    CPU_CLR((size_t)core, &others);
+    if (!sched_setaffinity(0, sizeof others, &others))
+        sched_setaffinity(0, sizeof allowed, &allowed);
+}
+
 void ck_watch_core(struct core_watch *watch)
 {
     struct rusage usage = {0};

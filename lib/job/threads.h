@@ -24,6 +24,11 @@ bool ck_wake(struct signal *signal, uint32_t channels);
 
 int64_t ck_nanoseconds(void);
 
+/* The core that this thread runs on, or -1. */
+int ck_current_core(void);
+/* Moves this thread to another of its cores, if it has one. It is free to return. */
+void ck_leave_core(int core);
+
 /* One thread's clocks at the start of the time that it watches. */
 struct core_watch {
     int64_t wall, cpu;
