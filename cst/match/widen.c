@@ -1,0 +1,190 @@
+/* The parent of a node is mostly a few rows wider, and the fast profile has their LCP values side
+ * by side, so looking at them beats any tree. Where that takes long, a short string is searched for
+ * again. sdsl's tree is loaded only once such work has cost about as much as loading it, so that a
+ * few reads need little of a mapped index, and no query takes quadratic time. The other profiles
+ * have no LCP values by row, and always use the tree. */
+#include "cst/match/matcher.h"
+
+/* Rows on each side of a node that are looked at before another way is sought. */
+#define NEAR_ROWS 48u
+#define FAR_ROWS 512u
+/* A step of backward search, alone, takes as long as looking at so many rows. */
+#define ROWS_PER_STEP 48u
+#define FIRST_DIGIT_LIMIT 16u
+
+static bool damaged(const struct matcher *matcher)
+{
+    return ck_fail_damaged(matcher->job, matcher->index);
+}
+
+/* The tree, if it is loaded or has just become worth loading; else the caller is to spend `toil`.
+ */
+static const struct tree *tree_instead_of(struct matcher *matcher, uint64_t toil)
+{
+    const cstkit_index *index = matcher->index;
+    const struct tree *tree = index->tree;
+    if (tree)
+        return tree;
+    const uint64_t before = atomic_fetch_add(&matcher->toil, toil);
+    const uint64_t price = index->body.length;
+    const uint64_t size = body_size(&index->trailer);
+    const bool pays =
+        before < price && before + toil >= price && size <= matcher->job->memory_limit / 2;
+    return pays && ck_index_tree(index, &tree) == CSTKIT_OK ? tree : NULL;
+}
+
+void ck_widen_prefetch(const struct matcher *matcher, struct rows rows)
+{
+    const struct body *body = &matcher->index->body;
+    if (body->profile != CSTKIT_PROFILE_FAST)
+        return;
+    __builtin_prefetch(body->dac_digits.bytes + rows.first / 2);
+    __builtin_prefetch(body->dac_digits.bytes + rows.end / 2);
+    __builtin_prefetch(body->dac_more.bytes + min64(rows.first, body->dac_more.length) / 8);
+    __builtin_prefetch(body->dac_more.bytes + min64(rows.end, body->dac_more.length) / 8);
+}
+
+/* Checks the first digits of the rows near `row`. */
+static bool make_ready(const struct body *body, uint64_t row)
+{
+    const uint64_t first = row - min64(row, NEAR_ROWS);
+    const uint64_t count = min64(row + NEAR_ROWS + 1, body->length) - first;
+    return !body->pages ||
+           (ck_array_ready(body, &body->dac_digits, first, count) &&
+            (body->dac_more.length == 0 || ck_array_ready(body, &body->dac_more, first, count)));
+}
+
+/* The LCP value of a row that is ready, or of row n, but no more than `most`. Damage gives 0. */
+INLINE uint64_t lcp_up_to(const struct matcher *matcher, uint64_t row, uint64_t most)
+{
+    const struct body *body = &matcher->index->body;
+    if (row == body->length)
+        return 0;
+    uint64_t value = body->dac_digits.bytes[row / 2] >> (row % 2 * 4) & 15;
+    if (row < body->dac_more.length && body->dac_more.bytes[row / 8] >> row % 8 & 1) {
+        value = row;
+        if (most <= FIRST_DIGIT_LIMIT)
+            return most;
+        if (!ck_lcp_at(body, NULL, &value, 1))
+            return damaged(matcher);
+    }
+    return min64(value, most);
+}
+
+static void widen_by_tree(const struct tree *tree, struct rows rows, struct match *wider)
+{
+    const cstkit_node node = tree->node.at(tree, rows);
+    const cstkit_node parent = tree->node.parent(tree, &node);
+    *wider = (struct match){tree->node.rows(tree, &parent), tree->node.string_depth(tree, &parent)};
+}
+
+static bool search_again(const struct matcher *matcher, struct strand strand, uint64_t offset,
+                         struct match *match)
+{
+    const struct body *body = &matcher->index->body;
+    match->rows = (struct rows){0, body->length};
+    for (uint64_t at = offset + match->length; at-- > offset;) {
+        const uint32_t code = strand_code(matcher, strand, at);
+        if (!ck_extend(body, &match->rows, &code, 1))
+            return damaged(matcher);
+    }
+    return true;
+}
+
+/* Takes in up to FAR_ROWS more rows on each side; `*whole` tells whether there are no more. */
+static bool widen_far(const struct matcher *matcher, struct match *match, bool *whole)
+{
+    const struct body *body = &matcher->index->body;
+    struct rows *rows = &match->rows;
+    uint64_t values[FAR_ROWS];
+    size_t above = min64(FAR_ROWS, rows->first + 1);
+    if (!ck_read_lcp(body, rows->first + 1 - above, above, values))
+        return damaged(matcher);
+    for (; above > 0 && rows->first > 0 && values[above - 1] >= match->length; above--)
+        rows->first--;
+    const size_t count = min64(FAR_ROWS, body->length - rows->end);
+    if (count > 0 && !ck_read_lcp(body, rows->end, count, values))
+        return damaged(matcher);
+    size_t below = 0;
+    while (below < count && values[below] >= match->length)
+        below++;
+    rows->end += below;
+    *whole = above > 0 && below < FAR_ROWS;
+    return true;
+}
+
+/* `wider` has its length, and those of its rows that are near `rows`. */
+static bool widen_further(struct matcher *matcher, struct strand strand, uint64_t offset,
+                          struct rows rows, struct match *wider)
+{
+    const uint64_t search_toil = wider->length * ROWS_PER_STEP;
+    bool whole = false;
+    for (uint64_t toil = 2 * FAR_ROWS; !whole; toil += 2 * FAR_ROWS) {
+        const struct tree *tree = tree_instead_of(matcher, min64(2 * FAR_ROWS, search_toil));
+        if (tree) {
+            widen_by_tree(tree, rows, wider);
+            return true;
+        }
+        if (toil >= search_toil)
+            return search_again(matcher, strand, offset, wider);
+        TRY(widen_far(matcher, wider, &whole) && ck_progress(matcher->job, 0, 1));
+    }
+    return true;
+}
+
+bool ck_widen(struct matcher *matcher, struct strand strand, uint64_t offset, struct rows rows,
+              uint64_t least, struct match *wider)
+{
+    const struct body *body = &matcher->index->body;
+    ASSERT(row_count(rows) > 0 && row_count(rows) < body->length);
+    if (body->profile != CSTKIT_PROFILE_FAST) {
+        widen_by_tree(matcher->index->tree, rows, wider);
+        return true;
+    }
+    if (!make_ready(body, rows.first) || !make_ready(body, rows.end))
+        return damaged(matcher);
+    const uint64_t above = lcp_up_to(matcher, rows.first, UINT64_MAX);
+    const uint64_t below = lcp_up_to(matcher, rows.end, UINT64_MAX);
+    const uint64_t length = max64(above, below);
+    *wider = (struct match){{0, body->length}, length};
+    if (length == 0 || length < least)
+        return job_ok(matcher->job);
+    if (length >= strand.query->length - offset)
+        return damaged(matcher);
+    const uint64_t near = matcher->job->tiny ? 2 : NEAR_ROWS;
+    uint64_t up = above == length && rows.first > 0;
+    uint64_t down = below == length;
+    while (up > 0 && up < min64(near, rows.first) &&
+           lcp_up_to(matcher, rows.first - up, length) == length)
+        up++;
+    while (down > 0 && down < near && lcp_up_to(matcher, rows.end + down, length) == length)
+        down++;
+    wider->rows = (struct rows){rows.first - up, rows.end + down};
+    return job_ok(matcher->job) &&
+           (max64(up, down) < near || widen_further(matcher, strand, offset, rows, wider));
+}
+
+bool ck_common_length(struct matcher *matcher, struct rows rows, uint64_t *length)
+{
+    const struct body *body = &matcher->index->body;
+    ASSERT(row_count(rows) >= 2);
+    const struct tree *tree = NULL;
+    if (body->profile != CSTKIT_PROFILE_FAST || row_count(rows) > NEAR_ROWS)
+        tree = tree_instead_of(matcher, row_count(rows));
+    if (tree) {
+        const cstkit_node fork = tree->node.cover(tree, rows);
+        *length = tree->node.string_depth(tree, &fork);
+        return true;
+    }
+    *length = UINT64_MAX;
+    for (uint64_t row = rows.first + 1; row < rows.end; row += FAR_ROWS) {
+        uint64_t values[FAR_ROWS];
+        const size_t count = min64(FAR_ROWS, rows.end - row);
+        if (!ck_read_lcp(body, row, count, values))
+            return damaged(matcher);
+        for (size_t k = 0; k < count; k++)
+            *length = min64(*length, values[k]);
+        TRY(count < FAR_ROWS || ck_progress(matcher->job, 0, 1));
+    }
+    return true;
+}
