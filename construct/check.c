@@ -7,6 +7,17 @@
 #include <inttypes.h>
 
 #define BLOCK_ROWS 131072u
+#define SEGMENT_BLOCK_ROWS 32768u
+
+struct check {
+    uint64_t length;
+    uint64_t sigma;
+    const uint64_t *counts; /* how often each code below sigma occurs in the text */
+    const struct text
+        *text; /* NULL when `bwt` is known to have the codes before `sa`'s positions */
+    const struct vector *sa, *bwt, *lcp;
+    cstkit_status failure;
+};
 
 /* The rows that one symbol of a block maps to. */
 struct group {
@@ -32,36 +43,25 @@ struct checking {
     struct minima minima;
 };
 
-static bool read_vector(struct job *job, const void *vector, uint64_t first, size_t count,
-                        uint64_t *values)
-{
-    return ck_vector_read(job, vector, first, count, values);
-}
-
-struct column ck_column_of(const struct vector *vector)
-{
-    return (struct column){read_vector, vector, vector->file->path};
-}
-
-static bool mismatch(const struct checking *checking, const struct column *column, uint64_t row)
+static bool mismatch(const struct checking *checking, const struct vector *array, uint64_t row)
 {
     const struct check *check = checking->check;
-    const char *kind = column == &check->sa ? "suffix" : column == &check->bwt ? "BWT" : "LCP";
+    const char *kind = array == check->sa ? "suffix" : array == check->bwt ? "BWT" : "LCP";
     return ck_fail(checking->job, check->failure,
                    "%s does not belong to the text: its %s array is wrong near row %" PRIu64,
-                   column->name, kind, row);
+                   array->file->path, kind, row);
 }
 
-static bool compare_column(const struct checking *checking, const struct column *column,
-                           const struct group *group, const uint64_t *expected, uint64_t *found)
+static bool compare_array(const struct checking *checking, const struct vector *array,
+                          const struct group *group, const uint64_t *expected, uint64_t *found)
 {
     const size_t count = group[1].start - group->start;
-    if (!column->read)
+    if (!array)
         return true;
-    TRY(column->read(checking->job, column->context, group->first_row, count, found));
+    TRY(ck_vector_read(checking->job, array, group->first_row, count, found));
     for (size_t k = 0; k < count; k++)
         if (found[k] != expected[group->start + k])
-            return mismatch(checking, column, group->first_row + k);
+            return mismatch(checking, array, group->first_row + k);
     return true;
 }
 
@@ -69,25 +69,21 @@ static bool compare_groups(const struct checking *checking, struct worker *worke
 {
     const struct check *check = checking->check;
     for (size_t k = 0; k < worker->group_count; k++)
-        TRY(compare_column(checking, &check->sa, &worker->groups[k], worker->expected_sa,
-                           worker->sa) &&
-            compare_column(checking, &check->lcp, &worker->groups[k], worker->expected_lcp,
-                           worker->sa));
+        TRY(compare_array(checking, check->sa, &worker->groups[k], worker->expected_sa,
+                          worker->sa) &&
+            compare_array(checking, check->lcp, &worker->groups[k], worker->expected_lcp,
+                          worker->sa));
     worker->group_count = 0;
     return true;
 }
 
-static bool read_suffixes(const struct checking *checking, struct worker *worker,
-                          const struct block *block)
+static bool read_suffixes(const struct checking *checking, const struct block *block, uint64_t *sa)
 {
     const struct check *check = checking->check;
-    TRY(check->sa.read(checking->job, check->sa.context, block->first, block->count, worker->sa));
+    TRY(ck_vector_read(checking->job, check->sa, block->first, block->count, sa));
     for (size_t k = 0; k < block->count; k++)
-        if (worker->sa[k] >= check->length)
-            return mismatch(checking, &check->sa, block->first + k);
-    ck_gather_bwt(check->text, worker->sa, block->count, worker->lcp);
-    for (size_t k = 0; k < block->count; k++)
-        worker->symbols[k] = symbol_at(worker->lcp, check->text->shift, k);
+        if (sa[k] >= check->sa->length)
+            return mismatch(checking, check->sa, block->first + k);
     return true;
 }
 
@@ -97,19 +93,22 @@ static bool read_block(void *context, const struct block *block)
     const struct check *check = checking->check;
     struct job *job = checking->job;
     struct worker *worker = &checking->workers[block->worker];
-    TRY(compare_groups(checking, worker));
-    TRY(!check->sa.read || read_suffixes(checking, worker, block));
-    if (check->bwt.read) {
+    TRY(compare_groups(checking, worker) && read_suffixes(checking, block, worker->sa));
+    if (check->text) {
+        ck_gather_bwt(check->text, worker->sa, block->count, worker->lcp);
+        for (size_t k = 0; k < block->count; k++)
+            worker->symbols[k] = symbol_at(worker->lcp, check->text->shift, k);
+    }
+    if (check->bwt) {
         uint64_t *bwt = worker->lcp;
-        TRY(check->bwt.read(job, check->bwt.context, block->first, block->count, bwt));
+        TRY(ck_vector_read(job, check->bwt, block->first, block->count, bwt));
         for (size_t k = 0; k < block->count; k++) {
-            if (check->sa.read ? bwt[k] != worker->symbols[k] : bwt[k] >= check->sigma)
-                return mismatch(checking, &check->bwt, block->first + k);
+            if (check->text ? bwt[k] != worker->symbols[k] : bwt[k] >= check->sigma)
+                return mismatch(checking, check->bwt, block->first + k);
             worker->symbols[k] = (uint32_t)bwt[k];
         }
     }
-    return !check->lcp.read ||
-           check->lcp.read(job, check->lcp.context, block->first, block->count, worker->lcp);
+    return !check->lcp || ck_vector_read(job, check->lcp, block->first, block->count, worker->lcp);
 }
 
 /* Finds the block's symbols, and turns `in_block` into a cursor for each. */
@@ -128,7 +127,7 @@ static bool make_groups(struct checking *checking, struct worker *worker, const 
         checking->in_block[symbol] = start;
         start += size;
         if ((checking->next_row[symbol] += size) > checking->end_row[symbol])
-            return mismatch(checking, check->sa.read ? &check->sa : &check->bwt, block->first);
+            return mismatch(checking, check->sa, block->first);
     }
     worker->groups[count].start = start;
     worker->group_count = count;
@@ -144,12 +143,11 @@ static bool derive_block(void *context, const struct block *block)
     for (size_t k = 0; k < block->count; k++) {
         const uint32_t symbol = worker->symbols[k];
         const uint32_t at = checking->in_block[symbol]++;
-        if (check->sa.read)
-            worker->expected_sa[at] = (worker->sa[k] ? worker->sa[k] : check->length) - 1;
-        if (!check->lcp.read)
+        worker->expected_sa[at] = (worker->sa[k] ? worker->sa[k] : check->length) - 1;
+        if (!check->lcp)
             continue;
         if (worker->lcp[k] >= check->length)
-            return mismatch(checking, &check->lcp, block->first + k);
+            return mismatch(checking, check->lcp, block->first + k);
         worker->expected_lcp[at] =
             ck_minima_next(&checking->minima, block->first + k, worker->lcp[k], symbol);
     }
@@ -178,10 +176,10 @@ static bool allocate(struct checking *checking, size_t rows)
     TRY(checking->next_row = ck_alloc(job, sigma, 2 * sizeof(uint64_t)));
     checking->end_row = checking->next_row + sigma;
     TRY(checking->in_block = ck_alloc(job, sigma, sizeof(uint32_t)));
-    return !checking->check->lcp.read || ck_minima_begin(job, sigma, &checking->minima);
+    return !checking->check->lcp || ck_minima_begin(job, sigma, &checking->minima);
 }
 
-bool ck_check_arrays(struct job *job, const struct check *check)
+static bool check_arrays(struct job *job, const struct check *check)
 {
     const uint64_t mark = ck_mark(job);
     const size_t rows = min64(block_rows(job, BLOCK_ROWS), check->length);
@@ -199,28 +197,129 @@ bool ck_check_arrays(struct job *job, const struct check *check)
     return true;
 }
 
+static bool check_lengths(struct job *job, const struct check *check)
+{
+    const struct vector *arrays[] = {check->sa, check->bwt, check->lcp};
+    for (size_t k = 0; k < COUNT_OF(arrays); k++)
+        if (arrays[k] && arrays[k]->length != check->length)
+            return ck_fail(job, check->failure,
+                           "%s does not belong to the text: it has %" PRIu64
+                           " entries, not %" PRIu64,
+                           arrays[k]->file->path, arrays[k]->length, check->length);
+    return true;
+}
+
 bool ck_check_against_text(struct job *job, const struct text *text, const struct vector *sa,
                            const struct vector *bwt, const struct vector *lcp,
                            cstkit_status failure)
 {
-    const struct vector *vectors[] = {sa, bwt, lcp};
-    struct column columns[COUNT_OF(vectors)] = {{0}};
-    for (size_t k = 0; k < COUNT_OF(vectors); k++) {
-        if (!vectors[k])
-            continue;
-        if (vectors[k]->length != text->length)
-            return ck_fail(job, failure,
-                           "%s does not belong to the text: it has %" PRIu64
-                           " entries, not %" PRIu64,
-                           vectors[k]->file->path, vectors[k]->length, text->length);
-        columns[k] = ck_column_of(vectors[k]);
-    }
+    struct check check = {text->length, text->sigma, NULL, text, sa, bwt, lcp, failure};
     struct vector codes;
-    TRY(ck_vector_in_memory(job, text->bytes, text->length, 8u << text->shift, "the text", &codes));
-    const uint64_t *counts = ck_count_codes(job, &codes, text->sigma);
-    TRY(counts &&
-        ck_check_arrays(job, &(struct check){text->length, text->sigma, counts, text, columns[0],
-                                             columns[1], columns[2], failure}));
-    ck_free(job, counts);
+    TRY(check_lengths(job, &check) &&
+        ck_vector_in_memory(job, text->bytes, text->length, 8u << text->shift, "the text", &codes));
+    TRY((check.counts = ck_count_codes(job, &codes, text->sigma)) && check_arrays(job, &check));
+    ck_free(job, check.counts);
+    return true;
+}
+
+/* A pass that compares the BWT with one segment of the text, or fills it from that. */
+struct segment {
+    struct checking checking;
+    uint8_t *codes;
+    unsigned shift;
+    uint64_t first, count;
+    bool fills;
+};
+
+static bool match_segment(void *context, const struct block *block)
+{
+    const struct segment *segment = context;
+    const struct check *check = segment->checking.check;
+    struct job *job = segment->checking.job;
+    uint64_t *places = block->scratch;
+    uint64_t *bwt = places + SEGMENT_BLOCK_ROWS;
+    uint32_t *rows = (uint32_t *)(bwt + SEGMENT_BLOCK_ROWS);
+    TRY(read_suffixes(&segment->checking, block, places) &&
+        ck_vector_read(job, check->bwt, block->first, block->count, bwt));
+    size_t count = 0;
+    for (size_t k = 0; k < block->count; k++) {
+        places[count] = (places[k] ? places[k] : check->length) - 1 - segment->first;
+        rows[count] = (uint32_t)k;
+        count += places[count] < segment->count;
+    }
+    for (size_t k = 0; k < count; k++) {
+        __builtin_prefetch(segment->codes + (places[min64(k + 32, count - 1)] << segment->shift));
+        const uint64_t code = symbol_at(segment->codes, segment->shift, places[k]);
+        if (!segment->fills && bwt[rows[k]] != code)
+            return mismatch(&segment->checking, check->bwt, block->first + rows[k]);
+        bwt[rows[k]] = code;
+    }
+    return !segment->fills || ck_vector_write(job, check->bwt, block->first, block->count, bwt);
+}
+
+static bool match_segments(struct segment *segment, const struct vector *codes, double done)
+{
+    struct job *job = segment->checking.job;
+    const uint64_t length = codes->length;
+    const uint64_t room =
+        ck_memory_left(job) - min64(ck_memory_left(job), (job->threads + 2) * MIB);
+    const uint64_t size =
+        div_up(length, job->tiny ? 3 : div_up(length, max64(room, MIB) >> segment->shift));
+    const double begun = job->span_end;
+    TRY(segment->codes = ck_alloc(job, size, (size_t)1 << segment->shift));
+    for (segment->first = 0; segment->first < length; segment->first += size) {
+        segment->count = min64(size, length - segment->first);
+        ck_span(job, begun + (done - begun) * (double)(segment->first + segment->count) /
+                                 (double)length);
+        TRY(ck_symbols_read(job, codes, segment->first, segment->count, segment->shift,
+                            segment->codes) &&
+            ck_parallel(job, (struct loop){.items = length,
+                                           .block_size = block_rows(job, SEGMENT_BLOCK_ROWS),
+                                           .scratch_size = (size_t)SEGMENT_BLOCK_ROWS * (8 + 8 + 4),
+                                           .work = match_segment,
+                                           .context = segment}));
+    }
+    ck_free(job, segment->codes);
+    return true;
+}
+
+static bool check_in_segments(struct job *job, struct check check, const struct vector *codes,
+                              unsigned shift)
+{
+    const double done = job->span_end;
+    struct segment segment = {{.job = job, .check = &check}, .shift = shift, .fills = !check.bwt};
+    struct vector made = {NULL, 0, check.length, 8u << shift};
+    if (segment.fills) {
+        TRY(made.file = ck_scratch(job, vector_end(&made)));
+        check.bwt = &made;
+    }
+    job->span_end = job->span_start;
+    TRY((check.counts = ck_count_codes(job, codes, check.sigma)) &&
+        match_segments(&segment, codes, (job->span_start + done) / 2));
+    ck_span(job, done);
+    return check_arrays(job, &check);
+}
+
+bool ck_check_against_file(struct job *job, const struct corpus *corpus, const struct vector *codes,
+                           const struct vector *sa, const struct vector *bwt,
+                           const struct vector *lcp, cstkit_status failure)
+{
+    const struct check check = {corpus->length, corpus->sigma, NULL, NULL, sa, bwt, lcp, failure};
+    const uint64_t mark = ck_mark(job);
+    const uint64_t tables = minima_memory(check.sigma) + check.sigma * 4 * sizeof(uint64_t);
+    const double start = job->span_start;
+    const double done = job->span_end;
+    TRY(check_lengths(job, &check));
+    if (job->tiny ||
+        !job_fits(job, job->memory_used + tables + (check.length << code_shift(corpus)))) {
+        TRY(check_in_segments(job, check, codes, code_shift(corpus)));
+    } else {
+        struct text text;
+        job->span_end = start + (done - start) / 32;
+        TRY(ck_text_load(job, corpus, codes, &text));
+        ck_span(job, done);
+        TRY(ck_check_against_text(job, &text, sa, bwt, lcp, failure));
+    }
+    ck_release(job, mark);
     return true;
 }

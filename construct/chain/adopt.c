@@ -46,14 +46,14 @@ static bool adopt_array(struct build *build, enum product product, struct file *
 {
     struct job *job = build->job;
     const unsigned inputs = ONLY(PRODUCT_TEXT) | (product == PRODUCT_SA ? 0 : ONLY(PRODUCT_SA));
-    struct text text;
+    struct vector codes;
     struct vector sa;
     struct vector array;
-    TRY(ck_require_products(build, inputs) && ck_load_text(build, &text));
+    TRY(ck_require_products(build, inputs) && ck_open_array(build, PRODUCT_TEXT, &codes));
     TRY(product == PRODUCT_SA || ck_open_array(build, PRODUCT_SA, &sa));
     const unsigned width = product == PRODUCT_BWT ? symbols_width(&build->corpus) : STORED_WIDTH;
     if (!ck_vector_open(job, file, 0, width, &array) ||
-        !ck_check_against_text(job, &text, product == PRODUCT_SA ? &array : &sa,
+        !ck_check_against_file(job, &build->corpus, &codes, product == PRODUCT_SA ? &array : &sa,
                                product == PRODUCT_BWT ? &array : NULL,
                                product == PRODUCT_LCP ? &array : NULL, CSTKIT_ERR_DAMAGED)) {
         TRY(job->status == CSTKIT_ERR_DAMAGED);
@@ -115,16 +115,16 @@ static bool import(struct build *build, struct file *file, unsigned entry_size, 
                        " or %" PRIu64 " entries of %u",
                        file->path, file->size, length - 1, length, entry_size);
     struct vector sa;
-    struct text text;
+    struct vector codes;
     ck_span(job, 0.3);
     TRY(ck_vector_create(job, draft, length, bit_width(length), true, &sa) &&
-        copy_entries(job, &from, &sa) && ck_load_text(build, &text));
+        copy_entries(job, &from, &sa) && ck_open_array(build, PRODUCT_TEXT, &codes));
     /* The copy is what is checked, under the name that the user knows. */
     struct file copy = *draft;
     copy.path = file->path;
     sa.file = &copy;
     ck_span(job, 1);
-    return ck_check_against_text(job, &text, &sa, NULL, NULL, CSTKIT_ERR_INPUT);
+    return ck_check_against_file(job, &build->corpus, &codes, &sa, NULL, NULL, CSTKIT_ERR_INPUT);
 }
 
 bool ck_import_sa(struct build *build, const char *path, unsigned entry_size)

@@ -1,6 +1,7 @@
 /* The public calls that look at a cache and change nothing: states and verification. */
 #include "construct/check.h"
 #include "cst/chain.h"
+#include "cst/scan/scan.h"
 #include "cst/topology/bp.h"
 
 bool ck_inspect_begin(struct job *job, struct build *build, const cstkit_options *options)
@@ -35,6 +36,7 @@ static bool verify(struct build *build)
 {
     struct job *job = build->job;
     job->event.stage = "verify";
+    TRY(ck_name_scratch(job, NULL, job->options.cache));
     unsigned present = ONLY(PRODUCT_TEXT) | ONLY(PRODUCT_SA);
     TRY(ck_require_products(build, present));
     for (enum product product = PRODUCT_BWT; product <= PRODUCT_BP; product++) {
@@ -50,13 +52,11 @@ static bool verify(struct build *build)
     for (enum product product = PRODUCT_SA; product <= PRODUCT_LCP; product++)
         if (present & SDSL_PRODUCTS & ONLY(product))
             TRY(ck_open_array(build, product, found[product] = &arrays[product]));
-    struct text text;
-    ck_span(job, 0.02);
-    TRY(ck_load_text(build, &text));
+    struct vector codes;
+    TRY(ck_open_array(build, PRODUCT_TEXT, &codes));
     ck_span(job, 0.7);
-    TRY(ck_check_against_text(job, &text, found[PRODUCT_SA], found[PRODUCT_BWT], found[PRODUCT_LCP],
-                              CSTKIT_ERR_DAMAGED));
-    ck_free(job, text.bytes);
+    TRY(ck_check_against_file(job, &build->corpus, &codes, found[PRODUCT_SA], found[PRODUCT_BWT],
+                              found[PRODUCT_LCP], CSTKIT_ERR_DAMAGED));
     if (present & ONLY(PRODUCT_BP)) {
         struct vector bp;
         struct vector first_child;

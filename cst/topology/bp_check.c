@@ -1,70 +1,40 @@
-/* Replays the parentheses against the LCP array: a parenthesis must close exactly when a smaller
- * value arrives. */
+/* Checks the topology in a cache as that of an index is checked. */
 #include "cst/topology/bp.h"
-#include "cst/topology/rising_stack.h"
-#include "lib/bits/bitmap.h"
+#include "cst/verify/topology.h"
 #include "lib/job/parallel.h"
-
-#include <inttypes.h>
 
 #define BLOCK_ROWS 32768u
 
-struct replay {
+struct checking {
     struct job *job;
     const struct vector *lcp;
-    const char *path;
-    const uint64_t *bp, *first_child;
-    uint64_t opened, closed;
-    struct rising_stack stack;
+    struct replay *replay;
 };
 
-static bool mismatch(const struct replay *replay)
+static bool read_block(void *context, const struct block *block)
 {
-    return ck_fail(replay->job, CSTKIT_ERR_DAMAGED,
-                   "%s does not belong to the LCP array: its topology is wrong near row %" PRIu64,
-                   replay->path, replay->opened);
-}
-
-static bool expect_closing(struct replay *replay, uint64_t least)
-{
-    while (stack_reaches(&replay->stack, least))
-        for (uint64_t left = stack_pop_group(&replay->stack); left > 0; left--, replay->closed++)
-            if (bit_at(replay->bp, replay->opened + replay->closed) ||
-                bit_at(replay->first_child, replay->closed) != (left == 1))
-                return mismatch(replay);
-    return true;
+    const struct checking *checking = context;
+    return ck_vector_read(checking->job, checking->lcp, block->first, block->count, block->scratch);
 }
 
 static bool replay_block(void *context, const struct block *block)
 {
-    struct replay *replay = context;
-    uint64_t *values = block->scratch;
-    TRY(ck_vector_read(replay->job, replay->lcp, block->first, block->count, values));
-    for (size_t k = 0; k < block->count; k++, replay->opened++) {
-        TRY(expect_closing(replay, values[k] + 1) && stack_push(&replay->stack, values[k]));
-        if (!bit_at(replay->bp, replay->opened + replay->closed))
-            return mismatch(replay);
-    }
-    return true;
-}
-
-static const uint64_t *load_bits(struct job *job, const struct vector *vector)
-{
-    uint64_t *bits = bitmap_allocate(job, vector->length);
-    return bits && ck_read(job, vector->file, vector->offset, bits,
-                           vector_end(vector) - vector->offset)
-               ? bits
-               : NULL;
+    return ck_replay_block(((const struct checking *)context)->replay, block->scratch,
+                           block->count);
 }
 
 bool ck_bp_check(struct job *job, const struct vector *lcp, const struct vector *bp,
                  const struct vector *first_child)
 {
-    struct replay replay = {.job = job, .lcp = lcp, .path = bp->file->path, .stack = {.job = job}};
-    if (bp->length != 2 * lcp->length || first_child->length != lcp->length)
-        return mismatch(&replay);
-    TRY((replay.bp = load_bits(job, bp)) && (replay.first_child = load_bits(job, first_child)));
-    return ck_parallel(job, (struct loop){lcp->length, BLOCK_ROWS, BLOCK_ROWS * sizeof(uint64_t),
-                                          NULL, replay_block, &replay}) &&
-           expect_closing(&replay, 0);
+    struct checking checking = {
+        job, lcp, ck_replay_open(job, bp, first_child, "does not belong to the LCP array")};
+    uint64_t nodes;
+    return checking.replay &&
+           ck_parallel(job, (struct loop){.items = lcp->length,
+                                          .block_size = block_rows(job, BLOCK_ROWS),
+                                          .scratch_size = BLOCK_ROWS * sizeof(uint64_t),
+                                          .work = read_block,
+                                          .commit = replay_block,
+                                          .context = &checking}) &&
+           ck_replay_end(checking.replay, &nodes);
 }

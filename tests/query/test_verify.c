@@ -14,14 +14,28 @@ static cstkit_options with_threads(uint32_t threads)
     return options;
 }
 
+static cstkit_status open_mapped(const char *path, cstkit_index **index)
+{
+    cstkit_options options = with_threads(1);
+    options.flags = CSTKIT_MAP;
+    return cstkit_open(path, &options, index, &error);
+}
+
+/* Tiny blocks also mean several batches, files for all scratch, and reads instead of the mapping.
+ */
 START_TEST(right_indexes)
 {
     struct sample *sample = sample_make(_i / PROFILE_COUNT);
     cstkit_index *index = sample_index(sample, _i % PROFILE_COUNT);
+    cstkit_index *mapped = NULL;
+    ASSERT_OK(open_mapped("index", &mapped), error);
     ASSERT_OK(cstkit_verify(index, NULL, &error), error);
-    const cstkit_options options = with_threads(3);
+    ASSERT_OK(cstkit_verify(mapped, NULL, &error), error);
+    const cstkit_options options = with_threads(_i % 2 ? 3 : 1);
     ck_assert_int_eq(setenv("CSTKIT_TEST", "tiny", 1), 0);
-    ASSERT_OK(cstkit_verify(index, &options, &error), error);
+    ck_assert_int_eq(setenv("CSTKIT_KERNEL", "portable", 1), 0);
+    ASSERT_OK(cstkit_verify(_i % 4 ? mapped : index, &options, &error), error);
+    cstkit_close(mapped);
     cstkit_close(index);
     sample_free(sample);
 }
@@ -44,7 +58,7 @@ static bool watch(const cstkit_event *event, void *user)
     return ++watcher->events != watcher->cancel_at;
 }
 
-/* Long enough for many blocks of walkers and several batches of subtrees. */
+/* Long enough for several medium blocks of parentheses and blocks of the select supports. */
 START_TEST(progress_and_cancel)
 {
     enum { LENGTH = 40000 };
@@ -75,23 +89,13 @@ START_TEST(progress_and_cancel)
 }
 END_TEST
 
-static bool count_notes(const cstkit_event *event, void *user)
-{
-    *(int *)user += event->kind == CSTKIT_EVENT_NOTE;
-    return true;
-}
-
 START_TEST(short_of_memory)
 {
     struct sample *sample = sample_make(SAMPLE_REPETITIVE);
     cstkit_index *index = sample_index(sample, _i);
-    int notes = 0;
-    cstkit_options options = with_threads(1);
-    options.progress = count_notes;
-    options.user = &notes;
+    cstkit_options options = with_threads(3);
     options.memory = BASE_MEMORY + THREAD_MEMORY / 2;
     ASSERT_OK(cstkit_verify(index, &options, &error), error);
-    ck_assert_int_eq(notes, cstkit_index_info(index)->profile != CSTKIT_PROFILE_FAST);
     options.memory = 1;
     ck_assert_int_eq(cstkit_verify(index, &options, &error), CSTKIT_ERR_MEMORY);
     cstkit_close(index);
@@ -103,47 +107,52 @@ END_TEST
 struct forgery {
     uint8_t *bytes;
     struct trailer trailer;
-    size_t starts[PART_COUNT + 1]; /* the last is that of the corpus */
-    size_t corpus_size;
+    size_t starts[PART_COUNT + 1]; /* the last is the end of the tree */
 };
 
-static struct forgery forgery_of(int name, int profile)
+/* Of the file "index". */
+static struct forgery read_forgery(void)
 {
-    enum { FOOTER_SIZE = 88 };
-    struct sample *sample = sample_make(name);
-    cstkit_index *index = sample_index(sample, profile);
-    const cstkit_info *info = cstkit_index_info(index);
     size_t size = 0;
-    struct forgery forgery = {.bytes = read_file("index", &size),
-                              .trailer.profile = info->profile,
-                              .corpus_size = info->parts[PART_COUNT].bytes - FOOTER_SIZE};
-    for (size_t part = 0; part < PART_COUNT; part++) {
-        forgery.trailer.part_sizes[part] = info->parts[part].bytes;
-        forgery.starts[part + 1] = forgery.starts[part] + info->parts[part].bytes;
-    }
-    cstkit_close(index);
-    sample_free(sample);
+    struct forgery forgery = {.bytes = read_file("index", &size)};
+    struct job job;
+    ck_assert(ck_job_begin(&job, NULL));
+    const struct file *file = ck_file_open(&job, "index");
+    ck_assert(file && ck_trailer_read(&job, file, &forgery.trailer));
+    ck_job_end(&job, NULL);
+    for (size_t part = 0; part < PART_COUNT; part++)
+        forgery.starts[part + 1] = forgery.starts[part] + forgery.trailer.part_sizes[part];
     return forgery;
 }
 
-/* Writes the bytes with a trailer that matches them, which must open. */
+static struct forgery forgery_of(int name, int profile)
+{
+    struct sample *sample = sample_make(name);
+    cstkit_close(sample_index(sample, profile));
+    sample_free(sample);
+    return read_forgery();
+}
+
+/* Writes the bytes with a trailer that matches them. Mapping hands none of them to sdsl. */
 static cstkit_status verify_forgery(const struct forgery *forgery)
 {
     const size_t tree_size = forgery->starts[PART_COUNT];
+    const cstkit_options options = with_threads(1);
     struct job job;
     uint64_t checksum = 0;
-    ck_assert(ck_job_begin(&job, NULL));
+    ck_assert(ck_job_begin(&job, &options));
     struct file *file = ck_draft(&job, "forged");
     const struct file *corpus =
-        ck_file_in_memory(&job, forgery->bytes + tree_size, forgery->corpus_size, "corpus");
+        ck_file_in_memory(&job, forgery->bytes + forgery->trailer.corpus_offset,
+                          forgery->trailer.corpus_size, "corpus");
     ck_assert(file && corpus && ck_file_resize(&job, file, tree_size) &&
               ck_write(&job, file, 0, forgery->bytes, tree_size) &&
               ck_trailer_write(&job, file, &forgery->trailer, corpus, &checksum) &&
               ck_publish(&job, file, false));
     ck_job_end(&job, NULL);
     cstkit_index *index = NULL;
-    ASSERT_OK(cstkit_open("forged", NULL, &index, &error), error);
-    const cstkit_status status = cstkit_verify(index, NULL, &error);
+    cstkit_status status = open_mapped("forged", &index);
+    status = status == CSTKIT_OK ? cstkit_verify(index, &options, &error) : status;
     cstkit_close(index);
     return status;
 }
@@ -164,26 +173,10 @@ static struct bits vector_after(struct bits before, bool stored_width)
     return vector_at(before.bytes + div_up(before.count, 64) * 8, stored_width);
 }
 
-static bool same_lcp(const char *first_path, const char *second_path)
-{
-    cstkit_index *first = NULL;
-    cstkit_index *second = NULL;
-    ASSERT_OK(cstkit_open(first_path, NULL, &first, &error), error);
-    ASSERT_OK(cstkit_open(second_path, NULL, &second, &error), error);
-    bool same = true;
-    for (uint64_t row = 0, one = 0, other = 0; same && row < cstkit_index_info(first)->leaves;
-         row++)
-        same = !cstkit_lcp(first, row, &one) && !cstkit_lcp(second, row, &other) && one == other;
-    cstkit_close(first);
-    cstkit_close(second);
-    return same;
-}
-
 /* Flips single bits, and swaps unequal neighbours, which keeps the counts of ones. */
 static void expect_caught(const struct forgery *forgery, struct bits bits, const char *name)
 {
     uint64_t random = bits.count;
-    int harmless = 0;
     for (int round = 0; round < 24; round++) {
         const uint64_t bit = random_below(&random, bits.count / 2) * 2;
         const unsigned pair = bits.bytes[bit / 8] >> bit % 8 & 3;
@@ -191,9 +184,7 @@ static void expect_caught(const struct forgery *forgery, struct bits bits, const
         bits.bytes[bit / 8] ^= change;
         const bool caught =
             verify_forgery(forgery) == CSTKIT_ERR_DAMAGED && strstr(error.message, "forged");
-        /* A permuted LCP array has every 64th value twice, and its bit is then never read. */
-        EXPECT(caught || (strstr(name, "LCP") && same_lcp("index", "forged") && ++harmless < 4),
-               "bit %lu of %s went unnoticed", (unsigned long)bit, name);
+        EXPECT(caught, "bit %lu of %s went unnoticed", (unsigned long)bit, name);
         bits.bytes[bit / 8] ^= change;
     }
 }
@@ -220,11 +211,101 @@ START_TEST(wrong_parts)
 }
 END_TEST
 
+static uint64_t mix_node(const cstkit_index *index, uint64_t digest, cstkit_node node)
+{
+    uint64_t facts[5] = {0};
+    if (cstkit_node_exists(node)) {
+        OK(cstkit_interval(index, node, &facts[0], &facts[1]));
+        OK(cstkit_string_depth(index, node, &facts[2]));
+        OK(cstkit_node_id(index, node, &facts[3]));
+        OK(cstkit_degree(index, node, &facts[4]));
+    }
+    for (size_t k = 0; k < COUNT_OF(facts); k++)
+        digest = mix64(digest + facts[k] + 1);
+    return digest;
+}
+
+/* A digest of what sdsl and our kernels answer about some rows and nodes. */
+static uint64_t answers(const char *path)
+{
+    cstkit_index *index = NULL;
+    ASSERT_OK(cstkit_open(path, NULL, &index, &error), error);
+    const cstkit_info *info = cstkit_index_info(index);
+    uint64_t digest = 0;
+    for (uint64_t id = 0; id < info->nodes; id += 1 + info->nodes / 512) {
+        uint64_t position = 0;
+        uint64_t psi = 0;
+        uint64_t symbol = 0;
+        cstkit_node nodes[4];
+        OK(cstkit_sa(index, id % info->leaves, &position));
+        OK(cstkit_psi(index, id % info->leaves, &psi));
+        OK(cstkit_node_from_id(index, id, &nodes[0]));
+        OK(cstkit_parent(index, nodes[0], &nodes[1]));
+        OK(cstkit_suffix_link(index, nodes[0], &nodes[2]));
+        if (cstkit_node_exists(nodes[1]))
+            OK(cstkit_edge_symbol(index, nodes[0], 0, &symbol));
+        OK(cstkit_weiner_link(index, nodes[0], symbol, &nodes[3]));
+        digest = mix64(digest + position) + mix64(psi + symbol);
+        for (size_t k = 0; k < COUNT_OF(nodes); k++)
+            digest = mix_node(index, digest, nodes[k]);
+    }
+    cstkit_close(index);
+    return digest;
+}
+
+/* The supports too: a changed bit anywhere is either caught, or one that no query reads. */
+START_TEST(any_bit)
+{
+    struct forgery forgery =
+        forgery_of(_i < PROFILE_COUNT ? SAMPLE_FASTA : SAMPLE_U16_FILES, _i % PROFILE_COUNT);
+    const uint64_t right = answers("index");
+    uint64_t random = (uint64_t)_i;
+    unsigned caught = 0;
+    for (size_t round = 0; round < 120; round++) {
+        const size_t part = round % PART_COUNT;
+        const uint64_t at =
+            forgery.starts[part] + random_below(&random, forgery.trailer.part_sizes[part]);
+        const uint8_t change = (uint8_t)(1u << random_below(&random, 8));
+        forgery.bytes[at] ^= change;
+        const cstkit_status status = verify_forgery(&forgery);
+        EXPECT(status == CSTKIT_OK ? answers("forged") == right : status == CSTKIT_ERR_DAMAGED,
+               "byte %lu: status %d", (unsigned long)at, status);
+        caught += status == CSTKIT_ERR_DAMAGED;
+        forgery.bytes[at] ^= change;
+    }
+    ck_assert_uint_gt(caught, 40);
+    free(forgery.bytes);
+}
+END_TEST
+
+/* Without a new trailer, even a page that no pass reads is found damaged. */
+START_TEST(every_page)
+{
+    static uint8_t text[30000];
+    uint64_t random = 9;
+    random_text(&random, 200, text, sizeof text);
+    ASSERT_OK(cstkit_build_buffer(text, sizeof text, "index", NULL, &error), error);
+    size_t size = 0;
+    uint8_t *bytes = read_file("index", &size);
+    for (size_t at = (size - 1) % 2999; at < size; at += 2999) {
+        cstkit_index *index = NULL;
+        bytes[at] ^= 4;
+        write_file("damaged", bytes, size);
+        bytes[at] ^= 4;
+        EXPECT(open_mapped("damaged", &index) != CSTKIT_OK ||
+                   cstkit_verify(index, NULL, &error) == CSTKIT_ERR_DAMAGED,
+               "byte %zu went unnoticed", at);
+        cstkit_close(index);
+    }
+    free(bytes);
+}
+END_TEST
+
 START_TEST(wrong_records)
 {
     enum { DIGEST = 8 * 8, SECOND_START = 14 * 8 };
     struct forgery forgery = forgery_of(SAMPLE_FASTA, 0);
-    uint8_t *corpus = forgery.bytes + forgery.starts[PART_COUNT];
+    uint8_t *corpus = forgery.bytes + forgery.trailer.corpus_offset;
     corpus[DIGEST] ^= 1;
     ck_assert_int_eq(verify_forgery(&forgery), CSTKIT_ERR_DAMAGED);
     ck_assert_ptr_nonnull(strstr(error.message, "another text"));
@@ -240,7 +321,7 @@ START_TEST(wrong_records)
     ck_assert_int_eq(verify_forgery(&forgery), CSTKIT_ERR_DAMAGED);
     ck_assert_ptr_nonnull(strstr(error.message, "counts"));
     --*last_start;
-    corpus[-8] ^= 1;
+    forgery.bytes[forgery.starts[PART_COUNT] - 8] ^= 1;
     ck_assert_int_eq(verify_forgery(&forgery), CSTKIT_ERR_DAMAGED);
     ck_assert_ptr_nonnull(strstr(error.message, "number of nodes"));
     free(forgery.bytes);
@@ -255,6 +336,8 @@ int main(void)
     tcase_add_loop_test(cases, progress_and_cancel, 0, PROFILE_COUNT);
     tcase_add_loop_test(cases, wrong_parts, 0, 2 * PROFILE_COUNT);
     tcase_add_loop_test(cases, short_of_memory, 0, PROFILE_COUNT);
+    tcase_add_loop_test(cases, any_bit, 0, 2 * PROFILE_COUNT);
+    tcase_add_test(cases, every_page);
     tcase_add_test(cases, wrong_records);
     return run_suite(suite);
 }
