@@ -23,7 +23,7 @@ void fuzz_begin(struct job *job, cstkit_format format, uint32_t flags, bool tiny
 cstkit_status fuzz_end(struct job *job);
 /* A file in memory that can grow, with these bytes. The job closes it. */
 struct file *fuzz_file(struct job *job, const void *data, size_t size);
-/* The body of the FASTA and FASTQ targets. */
-void fuzz_sequences(cstkit_format format, const uint8_t *data, size_t size);
+/* The body of the targets that read input. */
+void fuzz_reader(cstkit_format format, const uint8_t *data, size_t size);
 
 #endif

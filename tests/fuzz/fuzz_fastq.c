@@ -2,6 +2,6 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    fuzz_sequences(CSTKIT_FORMAT_FASTQ, data, size);
+    fuzz_reader(CSTKIT_FORMAT_FASTQ, data, size);
     return 0;
 }

@@ -87,7 +87,7 @@ static bool unwrap(struct span *text)
         return true;
     }
     const size_t call = call_length(*text);
-    if (call == 0 || text->at[call] != '[' || text->end[-1] != ')')
+    if (call == 0 || text->end[-1] != ')' || text->at[call] != '[')
         return false;
     const char *last = memrchr(text->at, ']', (size_t)(text->end - text->at));
     if (!last)
