@@ -18,8 +18,9 @@ static uint64_t memory_for_arrays(const struct job *job)
 static void plan_blocks(const struct job *job, const struct corpus *corpus, struct plan *plan)
 {
     const cstkit_sa_algorithm asked = job->options.sa_algorithm;
-    const struct layout layout = ck_layout_choose(job, corpus, memory_for_arrays(job));
-    const uint64_t memory = ck_layout_memory(job, corpus, layout);
+    const struct sizing sizing = {job, corpus, NULL, memory_for_arrays(job)};
+    const struct layout layout = ck_layout_choose(&sizing);
+    const uint64_t memory = ck_layout_memory(&sizing, layout);
     if (asked == CSTKIT_SA_AUTO && rank_count(job) == 1 && memory >= plan->memory)
         return;
     uint64_t at_merge;

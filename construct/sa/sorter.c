@@ -59,7 +59,7 @@ static bool sort_in_memory(struct job *job, cstkit_sa_algorithm algorithm,
     }
     void *sa = in_place ? out->sa.file->memory : ck_alloc(job, text->length, (size_t)1 << shift);
     ck_span(job, 0.9);
-    TRY(sa && (algorithm == CSTKIT_SA_SAIS ? ck_sais(job, text, sa, shift, NULL)
+    TRY(sa && (algorithm == CSTKIT_SA_SAIS ? ck_sais_array(job, text, sa, shift)
                                            : run_divsufsort(job, text, sa, shift)));
     struct rows_out rest = *out;
     struct vector sorted;

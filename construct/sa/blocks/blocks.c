@@ -26,15 +26,18 @@ static bool settle_layout(struct cache *cache, uint64_t memory, struct block_sor
     struct job *job = sorter->job;
     const uint64_t number = piece_number(PIECE_LAYOUT, 0);
     struct piece *piece;
+    struct survey *survey;
     bool found;
-    TRY(ck_piece_find(&sorter->shelf, number, &found));
+    TRY(ck_survey(job, sorter->corpus, &sorter->text, &survey) &&
+        ck_piece_find(&sorter->shelf, number, &found));
+    const struct sizing sizing = {job, sorter->corpus, survey, memory};
     if (found) {
         TRY((piece = ck_piece_open(&sorter->shelf, number)) &&
             ck_piece_get(piece, 0, &sorter->layout, sizeof sorter->layout, NULL));
-        if (ck_layout_memory(job, sorter->corpus, sorter->layout) <= memory)
+        if (ck_layout_memory(&sizing, sorter->layout) <= memory)
             return true;
     }
-    sorter->layout = ck_layout_choose(job, sorter->corpus, memory);
+    sorter->layout = ck_layout_choose(&sizing);
     return ck_remove_pieces(cache, PRODUCT_SA) &&
            (piece = ck_piece_create(&sorter->shelf, number)) &&
            ck_piece_put(piece, 0, &sorter->layout, sizeof sorter->layout) && ck_piece_seal(piece);

@@ -2,73 +2,59 @@
 
 #include "construct/text.h"
 
-/* Counters that the loops prefetch ahead. */
-#define AHEAD 48u
-#define TALLIES 512u
-/* A tally is a row, shifted by this, plus its count. */
-#define COUNT_BITS 16u
-
 bool ck_gaps_begin(struct job *job, uint64_t rows, uint64_t total, struct gap_counts *gaps)
 {
-    *gaps = (struct gap_counts){.rows = rows, .shared = job->threads > 1};
+    *gaps = (struct gap_counts){.rows = rows,
+                                .region_shift = bit_width(rows / MOST_REGIONS),
+                                .queue_rows = (uint32_t)block_rows(job, QUEUE_ROWS)};
+    ASSERT(gaps->region_shift <= 32 && rows >> gaps->region_shift < MOST_REGIONS);
+    for (unsigned region = 0; region < MOST_REGIONS; region++)
+        gaps->locks[region] = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     return (gaps->low = ck_alloc(job, rows + 1, 1)) &&
            positions_allocate(job, total / 256, rows, &gaps->carries);
 }
 
-static void carry(struct gap_counts *gaps, uint64_t row, uint64_t times)
+static void drain(struct gap_counts *gaps, struct gap_queues *queues, uint64_t region)
 {
-    const uint64_t first =
-        atomic_fetch_add_explicit(&gaps->carry_count, times, memory_order_relaxed);
-    for (uint64_t k = 0; k < times; k++)
-        set_position(gaps->carries, first + k, row);
+    const uint64_t first = region << gaps->region_shift;
+    uint32_t *rows = queues->rows + region * (gaps->queue_rows + QUEUE_SLACK);
+    uint8_t *low = gaps->low + first;
+    size_t wrapped = 0;
+    pthread_mutex_lock(&gaps->locks[region]);
+    for (size_t k = 0, count = queues->counts[region]; k < count; k++) {
+        __builtin_prefetch(low + rows[k + QUEUE_SLACK], 1);
+        if (__builtin_expect(++low[rows[k]] == 0, 0))
+            rows[wrapped++] = rows[k];
+    }
+    pthread_mutex_unlock(&gaps->locks[region]);
+    queues->counts[region] = 0;
+    const uint64_t at =
+        atomic_fetch_add_explicit(&gaps->carry_count, wrapped, memory_order_relaxed);
+    for (size_t k = 0; k < wrapped; k++)
+        set_position(gaps->carries, at + k, first + rows[k]);
 }
 
-/* Sums up rows that recur. In a repetitive text most do, and the threads would all wait for the
- * same counters. */
-static size_t tally_rows(uint64_t *rows, size_t count)
+void ck_gaps_count(struct gap_counts *gaps, struct gap_queues *queues, const uint64_t *rows,
+                   size_t count)
 {
-    _Static_assert(GAP_BATCH < 1u << COUNT_BITS && TALLIES + AHEAD <= GAP_SLACK, "tallies fit");
-    uint64_t tallies[TALLIES] = {0};
-    size_t done = 0;
+    const unsigned shift = gaps->region_shift;
+    const uint32_t full = gaps->queue_rows;
+    uint32_t *queued = queues->rows;
     for (size_t k = 0; k < count; k++) {
-        const uint64_t row = rows[k];
-        const uint64_t old = tallies[row % TALLIES];
-        const uint64_t same = old >> COUNT_BITS == row;
-        rows[done] = old;
-        done += (old != 0) & !same;
-        tallies[row % TALLIES] = ((old & -same) | row << COUNT_BITS) + 1;
+        const uint64_t region = rows[k] >> shift;
+        const uint32_t at = queues->counts[region]++;
+        uint32_t *entry = queued + region * (full + QUEUE_SLACK) + at;
+        __builtin_prefetch(entry + 16, 1);
+        *entry = (uint32_t)(rows[k] - (region << shift));
+        if (at + 1 == full)
+            drain(gaps, queues, region);
     }
-    for (size_t k = 0; k < TALLIES; k++) {
-        rows[done] = tallies[k];
-        done += tallies[k] != 0;
-    }
-    return done;
 }
 
-void ck_gaps_count(struct gap_counts *gaps, uint64_t *rows, size_t count)
+void ck_gaps_flush(struct gap_counts *gaps, struct gap_queues *queues)
 {
-    uint8_t *low = gaps->low;
-    ASSERT(count <= GAP_BATCH);
-    if (gaps->shared)
-        count = tally_rows(rows, count);
-    memset(rows + count, 0, AHEAD * sizeof *rows);
-    if (!gaps->shared) {
-        for (size_t k = 0; k < count; k++) {
-            __builtin_prefetch(low + rows[k + AHEAD], 1);
-            if (++low[rows[k]] == 0)
-                carry(gaps, rows[k], 1);
-        }
-        return;
-    }
-    for (size_t k = 0; k < count; k++) {
-        __builtin_prefetch(low + (rows[k + AHEAD] >> COUNT_BITS), 1);
-        const uint64_t row = rows[k] >> COUNT_BITS;
-        const uint64_t added = rows[k] & low_bits(COUNT_BITS);
-        const uint64_t sum =
-            added + __atomic_fetch_add(low + row, (uint8_t)added, __ATOMIC_RELAXED);
-        if (sum >= 256)
-            carry(gaps, row, sum / 256);
-    }
+    for (uint64_t region = 0; region <= gaps->rows >> gaps->region_shift; region++)
+        drain(gaps, queues, region);
 }
 
 struct storing {

@@ -31,17 +31,29 @@ static uint64_t lane_memory(const struct job *job, const struct corpus *corpus, 
     return buffer_memory(job, LANES * unit << code_shift(corpus));
 }
 
-static uint64_t search_memory(const struct job *job, const struct corpus *corpus,
-                              struct layout layout)
+/* Of the table of any `rows` symbols that start at a multiple of `rows`. */
+static uint64_t most_digits(const struct sizing *sizing, uint64_t rows)
 {
-    const uint64_t rows =
-        block_size(layout) < corpus->length
-            ? block_size(layout)
-            : min64(layout.slice, corpus->length - min64(corpus->length, layout.slice));
-    const uint64_t carries = corpus->length / 256 * position_size(job, rows);
-    return max64(ck_lf_table_memory(corpus, rows) + lane_memory(job, corpus, layout.unit),
-                 carries) +
-           rows + carries;
+    const struct survey *survey = sizing->survey;
+    const uint64_t most = ck_lf_most_digits(sizing->corpus, rows);
+    if (!survey)
+        return most;
+    uint64_t rare = 0;
+    for (uint64_t first = 0; first + rows < sizing->corpus->length; first += rows)
+        rare = max64(rare, survey->rare_before[div_up(first + rows, survey->part_size)] -
+                               survey->rare_before[first / survey->part_size]);
+    return min64(most, rows + rare);
+}
+
+static uint64_t search_memory(const struct sizing *sizing, uint64_t rows, uint64_t unit)
+{
+    const struct corpus *corpus = sizing->corpus;
+    if (rows >= corpus->length)
+        return 0;
+    /* The carries are copied once the table is freed. */
+    const uint64_t carries = corpus->length / 256 * position_size(sizing->job, rows);
+    const uint64_t table = ck_lf_table_memory(corpus, most_digits(sizing, rows));
+    return rows + carries + max64(table + lane_memory(sizing->job, corpus, unit), carries);
 }
 
 static uint64_t merge_memory(const struct job *job, const struct corpus *corpus,
@@ -53,12 +65,16 @@ static uint64_t merge_memory(const struct job *job, const struct corpus *corpus,
     return buffer_memory(job, layout.unit * (runs * row + 16)) + corpus->length / layout.unit * 112;
 }
 
-uint64_t ck_layout_memory(const struct job *job, const struct corpus *corpus, struct layout layout)
+uint64_t ck_layout_memory(const struct sizing *sizing, struct layout layout)
 {
-    const uint64_t tables = corpus->length / layout.unit * 32;
-    return max64(tables + max64(sorting_memory(job, corpus, min64(layout.slice, corpus->length)),
-                                search_memory(job, corpus, layout)),
-                 merge_memory(job, corpus, layout));
+    const struct corpus *corpus = sizing->corpus;
+    const uint64_t chunk_tables = corpus->length / layout.unit * 32;
+    const uint64_t sorting =
+        sorting_memory(sizing->job, corpus, min64(layout.slice, corpus->length));
+    const uint64_t searching = max64(search_memory(sizing, layout.slice, layout.unit),
+                                     search_memory(sizing, block_size(layout), layout.unit));
+    return max64(chunk_tables + max64(sorting, searching),
+                 merge_memory(sizing->job, corpus, layout));
 }
 
 void ck_layout_disk(const struct corpus *corpus, struct layout layout, uint64_t *at_merge,
@@ -121,8 +137,11 @@ static struct layout tiny_layout(uint64_t length)
     return (struct layout){unit, div_up(length, 9 * unit) * unit, 1 + length % 3};
 }
 
-struct layout ck_layout_choose(const struct job *job, const struct corpus *corpus, uint64_t memory)
+struct layout ck_layout_choose(const struct sizing *sizing)
 {
+    const struct job *job = sizing->job;
+    const struct corpus *corpus = sizing->corpus;
+    const uint64_t memory = sizing->memory;
     if (job->tiny)
         return tiny_layout(corpus->length);
     const uint64_t most = max64(MOST_BLOCKS, rank_count(job));
@@ -131,9 +150,9 @@ struct layout ck_layout_choose(const struct job *job, const struct corpus *corpu
     for (uint64_t blocks = 1; blocks <= most; blocks++) {
         for (uint64_t joined = 1; joined <= (blocks > 1 ? MOST_JOINED : 1); joined++) {
             const struct layout layout = cut(job, corpus, memory, blocks, joined);
-            const uint64_t needed = ck_layout_memory(job, corpus, layout);
+            const uint64_t needed = ck_layout_memory(sizing, layout);
             if (needed > memory) {
-                if (least_cost < 0 && needed < ck_layout_memory(job, corpus, best))
+                if (least_cost < 0 && needed < ck_layout_memory(sizing, best))
                     best = layout;
                 continue;
             }

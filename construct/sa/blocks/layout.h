@@ -2,6 +2,7 @@
 #ifndef CK_BLOCKS_LAYOUT_H
 #define CK_BLOCKS_LAYOUT_H
 
+#include "lib/bits/vector.h"
 #include "lib/cache/corpus.h"
 
 /* The text is cut into slices, which are sorted in memory. A few are joined into a block, whose BWT
@@ -14,18 +15,39 @@ struct layout {
 
 /* Backward searches that a thread interleaves. Tuned on sources: fewer leave misses uncovered, and
  * each more costs a search for its start. */
-#define LANES 32u
+#define LANES 64u
 
 /* Nanoseconds of one core, measured on sources. They choose the layout and pace the progress. */
 #define SORT_COST 40.0   /* a symbol of a slice */
-#define TABLE_COST 4.0   /* a symbol of a BWT that is made searchable */
-#define STEP_COST 8.0    /* a step of a backward search */
-#define MERGE_COST 6.0   /* a row */
-#define COMPARE_COST 0.4 /* a suffix against a slice's first */
+#define TABLE_COST 5.0   /* a symbol of a BWT that is made searchable */
+#define STEP_COST 17.0   /* a step of a backward search */
+#define MERGE_COST 9.0   /* a row */
+#define COMPARE_COST 0.6 /* a suffix against a slice's first */
 
-/* The fastest layout that fits `memory` bytes of arrays, or else the smallest. */
-struct layout ck_layout_choose(const struct job *job, const struct corpus *corpus, uint64_t memory);
-uint64_t ck_layout_memory(const struct job *job, const struct corpus *corpus, struct layout layout);
+#define SURVEY_PARTS 1024u
+
+/* Where a text has the codes that take two digits in a block's table. Without a survey, blocks are
+ * as short as random bytes need them. */
+struct survey {
+    uint64_t part_size;
+    uint64_t rare_before[SURVEY_PARTS + 1];
+};
+
+/* Reads the text, unless its alphabet is too small or too large to gain: then `*survey` is NULL. */
+bool ck_survey(struct job *job, const struct corpus *corpus, const struct vector *text,
+               struct survey **survey);
+
+/* What a layout is for. */
+struct sizing {
+    const struct job *job;
+    const struct corpus *corpus;
+    const struct survey *survey; /* or NULL */
+    uint64_t memory;             /* for arrays */
+};
+
+/* The fastest layout that fits, or else the smallest. */
+struct layout ck_layout_choose(const struct sizing *sizing);
+uint64_t ck_layout_memory(const struct sizing *sizing, struct layout layout);
 /* The scratch files' size at the last merge, and the most that they have before. */
 void ck_layout_disk(const struct corpus *corpus, struct layout layout, uint64_t *at_merge,
                     uint64_t *before);

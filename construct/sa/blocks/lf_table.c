@@ -1,5 +1,5 @@
 /* Builds the table from a run's file: count the symbols, deal their digits out to the nodes, a byte
- * each, and turn each 64 of those into a line in place. */
+ * each, and turn those into cells in place. */
 #include "construct/sa/blocks/lf_table.h"
 
 #include "construct/text.h"
@@ -21,7 +21,7 @@ struct building {
     uint64_t *cursors; /* per share and node */
 };
 
-uint64_t ck_lf_table_memory(const struct corpus *corpus, uint64_t rows)
+uint64_t ck_lf_most_digits(const struct corpus *corpus, uint64_t rows)
 {
     /* Huffman's code is no longer than a balanced one with the most frequent codes on top. */
     const uint64_t leaves = corpus->distinct + 1;
@@ -30,8 +30,21 @@ uint64_t ck_lf_table_memory(const struct corpus *corpus, uint64_t rows)
     for (; upper * DEGREE < leaves; upper *= DEGREE)
         depth++;
     const uint64_t deep = leaves - upper + div_up(leaves - upper, DEGREE - 1);
-    const uint64_t digits = rows * (depth - 1) + div_up(rows, leaves) * deep;
-    return digits + digits / 256 + corpus->sigma * (24 + sizeof(struct edge) * (depth + 2));
+    return rows * (depth - 1) + div_up(rows, leaves) * deep;
+}
+
+uint64_t ck_lf_table_memory(const struct corpus *corpus, uint64_t digits)
+{
+    const uint64_t edges = div_up(bit_width(corpus->sigma), PLANES) + 2;
+    return digits / CELL_DIGITS * sizeof(struct cell) + digits / SHEET_DIGITS * DEGREE * 8 +
+           corpus->sigma * (24 + edges * sizeof(struct edge));
+}
+
+/* Where a digit is dealt to: each sheet's stand at the start of the room for its cells. */
+INLINE uint64_t dealt_at(uint64_t place)
+{
+    return place +
+           place / SHEET_DIGITS * (SHEET_DIGITS / CELL_DIGITS * sizeof(struct cell) - SHEET_DIGITS);
 }
 
 /* The symbol before the run's first suffix lies outside it, and counts as a 0. */
@@ -68,12 +81,12 @@ static bool count_share(void *context, const struct block *block)
 static void deal_batch(const struct edge *edges, uint64_t *paths, size_t count, uint64_t *cursors,
                        uint8_t *digits)
 {
-    uint8_t *root = digits + cursors[0];
+    const uint64_t root = cursors[0];
     size_t left = 0;
     cursors[0] += count;
     for (size_t k = 0; k < count; k++) {
         const uint64_t link = edges[paths[k]].link;
-        root[k] = link % DEGREE;
+        digits[dealt_at(root + k)] = link % DEGREE;
         paths[left] = link / DEGREE;
         left += link >= DEGREE;
     }
@@ -81,7 +94,7 @@ static void deal_batch(const struct edge *edges, uint64_t *paths, size_t count, 
         left = 0;
         for (size_t k = 0; k < count; k++) {
             const struct edge edge = edges[paths[k]];
-            digits[cursors[edge.base]++] = edge.link % DEGREE;
+            digits[dealt_at(cursors[edge.base]++)] = edge.link % DEGREE;
             paths[left] = edge.link / DEGREE;
             left += edge.link >= DEGREE;
         }
@@ -110,7 +123,7 @@ static bool deal_share(void *context, const struct block *block)
             for (size_t k = 0; shift > 0 && k < part; k++)
                 paths[k] = symbol_at(symbols, shift, done + k);
             deal_batch(building->shape.edges, paths, part, cursors_of(building, block->index),
-                       (uint8_t *)building->table->lines);
+                       (uint8_t *)building->table->cells);
         }
     }
     return true;
@@ -142,31 +155,79 @@ static bool place_nodes(struct building *building)
     return true;
 }
 
-static bool pack_page(void *context, const struct block *block)
+/* Bit `plane` of each of 16 bytes. */
+INLINE uint64_t sixteen_bits(const uint8_t *bytes, unsigned plane)
+{
+#ifdef HAVE_X86_KERNELS
+    return (unsigned)_mm_movemask_epi8(
+        _mm_slli_epi16(_mm_loadu_si128((const void *)bytes), (int)(7 - plane)));
+#else
+    const uint64_t ones = UINT64_C(0x0101010101010101);
+    const uint64_t gather = UINT64_C(0x0102040810204080);
+    return (load64(bytes) >> plane & ones) * gather >> 56 |
+           (load64(bytes + 8) >> plane & ones) * gather >> 56 << 8;
+#endif
+}
+
+static void pack_half(const uint8_t *digits, struct half *half)
+{
+    for (unsigned word = 0; word < 2; word++) {
+        uint64_t planes[PLANES] = {0};
+#pragma GCC unroll 4
+        for (unsigned at = 0; at < 64; at += 16) {
+#pragma GCC unroll 6
+            for (unsigned plane = 0; plane < PLANES; plane++)
+                planes[plane] |= sixteen_bits(digits + 64 * word + at, plane) << at;
+        }
+        for (unsigned plane = 0; plane < PLANES; plane++)
+            half->planes[plane][word] = planes[plane];
+    }
+}
+
+/* Four tables, so that a run of one digit does not wait for its own counter. */
+static void count_half(const uint8_t *digits, uint16_t counts[4][DEGREE])
+{
+    for (unsigned at = 0; at < CELL_DIGITS / 2; at += 8) {
+        const uint64_t word = load64(digits + at);
+#pragma GCC unroll 8
+        for (unsigned k = 0; k < 8; k++)
+            counts[k % 4][word >> 8 * k & 0xff]++;
+    }
+}
+
+static bool pack_sheet(void *context, const struct block *block)
 {
     const struct lf_table *table = context;
-    uint64_t counts[DEGREE] = {0};
-    for (struct line *line = table->lines + block->first;
-         line < table->lines + block->first + block->count; line++) {
-        struct line packed = {{0}, {0}};
-#pragma GCC unroll 8
-        for (unsigned byte = 0; byte < 8; byte++) {
-            const uint64_t digits = load64((const uint8_t *)line + 8 * byte);
-#pragma GCC unroll 4
-            for (unsigned plane = 0; plane < 4; plane++)
-                packed.planes[plane] |= (digits >> plane & UINT64_C(0x0101010101010101)) *
-                                            UINT64_C(0x0102040810204080) >>
-                                        56 << 8 * byte;
-        }
-        memcpy(line->planes, packed.planes, sizeof packed.planes);
-#pragma GCC unroll 16
-        for (unsigned digit = 0; digit < DEGREE; digit++) {
-            line->before[digit] = (uint16_t)counts[digit];
-            counts[digit] += count_ones(places_of(&packed, digit));
+    const uint8_t *digits =
+        memcpy(block->scratch, table->cells + block->first, block->count * CELL_DIGITS);
+    uint16_t counts[4][DEGREE] = {{0}};
+    for (size_t k = 0; k < block->count; k++, digits += CELL_DIGITS) {
+        struct cell *cell = &table->cells[block->first + k];
+        pack_half(digits, &cell->low);
+        pack_half(digits + CELL_DIGITS / 2, &cell->high);
+        count_half(digits, counts);
+        for (unsigned digit = 0; digit < DEGREE; digit++)
+            cell->before_high[digit] = (uint16_t)(counts[0][digit] + counts[1][digit] +
+                                                  counts[2][digit] + counts[3][digit]);
+        count_half(digits + CELL_DIGITS / 2, counts);
+    }
+    for (unsigned k = 0; k < 4 * DEGREE; k++)
+        table->sheets[(block->index + 1) * DEGREE + k % DEGREE] += counts[k / DEGREE][k % DEGREE];
+    return true;
+}
+
+static void fill_masks(struct masks *masks)
+{
+    for (unsigned digit = 0; digit < DEGREE; digit++)
+        for (unsigned plane = 0; plane < PLANES; plane++)
+            memset(masks->flips[digit].planes[plane], digit >> plane & 1 ? 0 : 0xff, 16);
+    for (unsigned place = 0; place < CELL_DIGITS / 2; place++) {
+        for (unsigned word = 0; word < 2; word++) {
+            const uint64_t before = low_bits(place - min64(place, 64 * word));
+            masks->to_middle[place][word] = ~before;
+            masks->to_middle[CELL_DIGITS / 2 + place][word] = before;
         }
     }
-    memcpy(table->pages + (block->index + 1) * DEGREE, counts, sizeof counts);
-    return true;
 }
 
 /* `lesser` suffixes of the run start with a smaller code. */
@@ -202,20 +263,24 @@ static void aim_edges(const struct building *building, const uint64_t *counts)
     copy->base++;
 }
 
-static bool fill_lines(struct building *building, struct loop over_shares)
+static bool fill_cells(struct building *building, struct loop over_shares)
 {
     struct job *job = building->sorter->job;
     struct lf_table *table = building->table;
-    const uint64_t lines = building->starts[building->shape.nodes] / 64 + 1;
-    const uint64_t pages = div_up(lines, PAGE_DIGITS / 64);
-    uint8_t *memory = ck_alloc(job, lines + 1, sizeof(struct line));
-    TRY(memory && (table->pages = ck_alloc(job, (pages + 1) * DEGREE, sizeof *table->pages)));
-    table->lines = (void *)(memory + -(uintptr_t)memory % sizeof(struct line));
+    const uint64_t cells = building->starts[building->shape.nodes] / CELL_DIGITS + 1;
+    const uint64_t sheets = div_up(cells, SHEET_DIGITS / CELL_DIGITS);
+    uint8_t *memory = ck_alloc(job, 64 + sizeof(struct masks) + cells * sizeof(struct cell), 1);
+    TRY(memory && (table->sheets = ck_alloc(job, (sheets + 1) * DEGREE, sizeof *table->sheets)));
+    struct masks *masks = (void *)(memory + -(uintptr_t)memory % 64);
+    fill_masks(masks);
+    table->masks = masks;
+    table->cells = (void *)(masks + 1);
     over_shares.work = deal_share;
     TRY(ck_parallel(job, over_shares) &&
-        ck_parallel(job, (struct loop){lines, PAGE_DIGITS / 64, 0, pack_page, NULL, table}));
-    for (uint64_t k = DEGREE; k < pages * DEGREE; k++)
-        table->pages[k] += table->pages[k - DEGREE];
+        ck_parallel(job, (struct loop){cells, SHEET_DIGITS / CELL_DIGITS, SHEET_DIGITS, pack_sheet,
+                                       NULL, table}));
+    for (uint64_t k = DEGREE; k < sheets * DEGREE; k++)
+        table->sheets[k] += table->sheets[k - DEGREE];
     return true;
 }
 
@@ -246,7 +311,7 @@ bool ck_lf_table_build(const struct block_sorter *sorter, const struct run *run,
         counts[k % building.sigma] += building.counts[k];
     TRY(ck_lf_shape(job, counts, sigma, &building.shape) && place_nodes(&building));
     *table = (struct lf_table){.edges = building.shape.edges, .last = (uint32_t)last};
-    TRY(fill_lines(&building, over_shares));
+    TRY(fill_cells(&building, over_shares));
     aim_edges(&building, counts);
     return true;
 }

@@ -1,19 +1,33 @@
-/* A run's BWT, laid out for backward search: a Huffman-shaped wavelet tree of degree 16, so that a
- * frequent symbol costs one cache line and any byte seldom more than two. The nodes' digits stand
- * one after another in a single sequence, the root's first. */
+/* A run's BWT, laid out for backward search: a Huffman-shaped wavelet tree of degree 64, so that
+ * nearly every symbol of a text of bytes takes one edge. What an edge costs is the page that it
+ * touches; a few more cache lines there are nearly free. The nodes' digits stand one after another
+ * in a single sequence, the root's first. */
 #ifndef CK_LF_TABLE_H
 #define CK_LF_TABLE_H
 
 #include "construct/sa/blocks/steps.h"
 
-#define DEGREE 16u
-/* Digits that a line's 16-bit counts reach back over. */
-#define PAGE_DIGITS 65536u
+#define PLANES 6u
+#define DEGREE (1u << PLANES)
+#define CELL_DIGITS 256u
+/* Digits that a cell's 16-bit counts reach back over. */
+#define SHEET_DIGITS 65536u
 
-/* 64 digits in one cache line. */
-struct line {
-    uint64_t planes[4];      /* bit k of plane b is bit b of digit k */
-    uint16_t before[DEGREE]; /* in the page */
+/* 128 digits. Bit k of plane b is bit b of digit k. */
+struct half {
+    uint64_t planes[PLANES][2];
+};
+
+/* Five cache lines, of which a look-up reads three. */
+struct cell {
+    struct half low;
+    uint16_t before_high[DEGREE]; /* in the sheet */
+    struct half high;
+};
+
+struct masks {
+    struct half flips[DEGREE];          /* turn a digit's places into ones in every plane */
+    uint64_t to_middle[CELL_DIGITS][2]; /* the places between one and the middle of its cell */
 };
 
 /* One edge on a code's path. From place p of the sequence it leads to `base` + the times that its
@@ -24,8 +38,9 @@ struct edge {
 };
 
 struct lf_table {
-    struct line *lines;
-    uint64_t *pages; /* DEGREE counts before each page */
+    struct cell *cells;
+    uint64_t *sheets; /* DEGREE counts before each */
+    const struct masks *masks;
     /* Code c's path starts at edge c. Code 0, which no tail holds, stands for `last` where the
      * suffix after it is greater than the one after the run. */
     struct edge *edges;
@@ -34,37 +49,55 @@ struct lf_table {
 
 bool ck_lf_table_build(const struct block_sorter *sorter, const struct run *run,
                        struct lf_table *table);
-/* The most that it takes, whatever the frequencies. */
-uint64_t ck_lf_table_memory(const struct corpus *corpus, uint64_t rows);
+/* The most digits of `rows` symbols, whatever their frequencies. */
+uint64_t ck_lf_most_digits(const struct corpus *corpus, uint64_t rows);
+uint64_t ck_lf_table_memory(const struct corpus *corpus, uint64_t digits);
 
-/* The places in a line that hold `digit`. */
-INLINE uint64_t places_of(const struct line *line, uint64_t digit)
+/* How many of the places in `mask` hold `digit`. */
+INLINE uint64_t count_digit(const struct half *half, const struct masks *masks, uint64_t digit,
+                            const uint64_t mask[2])
 {
-#define FLIP(d, b) ((d) >> (b)&1 ? 0 : UINT64_MAX)
-#define FLIPS(d)                                       \
-    {                                                  \
-        FLIP(d, 0), FLIP(d, 1), FLIP(d, 2), FLIP(d, 3) \
-    }
-#define FOUR_FLIPS(d) FLIPS(d), FLIPS((d) + 1), FLIPS((d) + 2), FLIPS((d) + 3)
-    static const uint64_t flips[DEGREE][4] = {FOUR_FLIPS(0), FOUR_FLIPS(4), FOUR_FLIPS(8),
-                                              FOUR_FLIPS(12)};
-    const uint64_t *flip = flips[digit];
-    return (line->planes[0] ^ flip[0]) & (line->planes[1] ^ flip[1]) & (line->planes[2] ^ flip[2]) &
-           (line->planes[3] ^ flip[3]);
+    typedef uint64_t two_planes __attribute__((vector_size(32), aligned(8), may_alias));
+    typedef uint64_t one_plane __attribute__((vector_size(16), aligned(8), may_alias));
+    const two_planes *planes = (const void *)half;
+    const two_planes *flips = (const void *)&masks->flips[digit];
+    const two_planes both =
+        (planes[0] ^ flips[0]) & (planes[1] ^ flips[1]) & (planes[2] ^ flips[2]);
+    const one_plane places =
+        (one_plane){both[0], both[1]} & (one_plane){both[2], both[3]} & *(const one_plane *)mask;
+    return count_ones(places[0]) + count_ones(places[1]);
+}
+
+INLINE const struct half *half_of(const struct lf_table *table, uint64_t place)
+{
+    const uint8_t *cell = (const uint8_t *)&table->cells[place / CELL_DIGITS];
+    return (const void *)(cell + place / (CELL_DIGITS / 2) % 2 * offsetof(struct cell, high));
 }
 
 /* `place` may be the sequence's length. */
 INLINE uint64_t digits_before(const struct lf_table *table, uint64_t digit, uint64_t place)
 {
-    const struct line *line = &table->lines[place / 64];
-    return table->pages[place / PAGE_DIGITS * DEGREE + digit] + line->before[digit] +
-           count_ones(places_of(line, digit) & ((UINT64_C(1) << place % 64) - 1));
+    const uint64_t between = count_digit(half_of(table, place), table->masks, digit,
+                                         table->masks->to_middle[place % CELL_DIGITS]);
+    const uint64_t negate = place / (CELL_DIGITS / 2) % 2 - 1;
+    return table->sheets[place / SHEET_DIGITS * DEGREE + digit] +
+           table->cells[place / CELL_DIGITS].before_high[digit] + ((between ^ negate) - negate);
+}
+
+/* The cell is read once, and need not push anything out of the caches. */
+INLINE void prefetch_digits(const struct lf_table *table, uint64_t digit, uint64_t place)
+{
+    const struct half *half = half_of(table, place);
+    __builtin_prefetch(half, 0, 0);
+    __builtin_prefetch(half->planes[PLANES - 1], 0, 0);
+    __builtin_prefetch(&table->cells[place / CELL_DIGITS].before_high[digit], 0, 0);
+    __builtin_prefetch(&table->sheets[place / SHEET_DIGITS * DEGREE + digit]);
 }
 
 /* ---- The shape (lf_shape.c) ---- */
 
-/* The longest path. Every code weighs at least 1, and weights grow fourfold with each level. */
-#define DEEPEST 24u
+/* The longest path. Every code weighs at least 1, and weights grow eightfold with each level. */
+#define DEEPEST 16u
 
 struct lf_shape {
     uint64_t nodes;      /* the root is node 0 */

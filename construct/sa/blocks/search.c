@@ -1,20 +1,21 @@
-/* Finds a run's gaps by backward search of its tail. Every edge of the table misses the cache, so a
- * thread takes LANES stretches of the tail in turn, one edge each:
+/* Finds a run's gaps by backward search of its tail. Every edge of the table leads to another page,
+ * so a thread follows LANES stretches of the tail, one edge of each in a round:
  *
- *     lane 0   read line, prefetch the next ............................ read it, prefetch ...
- *     lane 1        read line, prefetch the next ............................ read it, ...
+ *     prefetch for lane 0, 1, 2, ... | take the edge of lane 0, 1, 2, ... | prefetch ...
  *
- * By the time that a lane's turn comes again, its line has arrived. */
+ * In a loop of their own the prefetches overlap more page walks than spread among the edges. */
 #include "construct/sa/blocks/compare.h"
 #include "construct/sa/blocks/gap_counts.h"
 #include "construct/sa/blocks/lf_table.h"
 
 /* Before each lane's codes: it is read, and keeps the lanes in different cache sets. */
 #define LANE_PADDING 64u
+/* Rows that are found before they are counted. */
+#define BATCH 2048u
 
 struct lane {
-    uint64_t place;    /* in the table's sequence; between codes, the row */
-    uint64_t edge;     /* the next to take */
+    uint64_t place;          /* in the table's sequence; between codes, the row */
+    const struct edge *edge; /* the next to take */
     const uint8_t *at; /* the code whose path that is on; before `codes` when they are used up */
     uint8_t *codes;
     uint64_t first, end; /* of the stretch's part that is not read yet */
@@ -26,16 +27,19 @@ INLINE uint64_t *advance(struct lf_table table, struct lane *lanes, size_t lane_
                          uint64_t rounds, uint64_t *rows, unsigned shift)
 {
     for (; rounds > 0; rounds--) {
+        for (const struct lane *lane = lanes; lane < lanes + lane_count; lane++) {
+            prefetch_digits(&table, lane->edge->link % DEGREE, lane->place);
+            __builtin_prefetch(lane->at - LANE_PADDING / 2);
+        }
         for (struct lane *lane = lanes; lane < lanes + lane_count; lane++) {
-            const struct edge edge = table.edges[lane->edge];
+            const struct edge edge = *lane->edge;
             const uint64_t place =
                 edge.base + digits_before(&table, edge.link % DEGREE, lane->place);
-            __builtin_prefetch(&table.lines[place / 64]);
             /* No branch: which paths end here cannot be predicted. */
             const uint64_t ended = edge.link < DEGREE;
             const uint8_t *at = lane->at - (ended << shift);
             lane->place = *rows = place;
-            lane->edge = edge.link / DEGREE | (symbol_at(at, shift, 0) & -ended);
+            lane->edge = &table.edges[edge.link / DEGREE | (symbol_at(at, shift, 0) & -ended)];
             lane->at = at;
             rows += ended;
         }
@@ -54,7 +58,7 @@ INLINE uint64_t *advance(struct lf_table table, struct lane *lanes, size_t lane_
 
 DEFINE_ADVANCE(advance_portable, )
 #ifdef HAVE_X86_KERNELS
-DEFINE_ADVANCE(advance_bmi, TARGET_AVX2)
+DEFINE_ADVANCE(advance_avx2, TARGET_AVX2)
 #endif
 
 struct searching {
@@ -69,8 +73,9 @@ struct searching {
 struct searcher {
     struct lane lanes[LANES];
     size_t lane_count;
-    uint64_t rows[GAP_BATCH + GAP_SLACK];
-    uint64_t greater[]; /* of a unit; the lanes' codes follow */
+    struct gap_queues queues;
+    uint64_t rows[BATCH + 1];
+    uint64_t greater[]; /* of a unit; the lanes' codes and the queues' rows follow */
 };
 
 /* Reads the last unit that is left of the lane's stretch. */
@@ -92,7 +97,7 @@ static bool refill(const struct searching *searching, struct lane *lane, uint64_
             set_symbol(codes, shift, lowest_one(bits), 0);
     }
     lane->at = lane->codes + ((count - 1) << shift);
-    lane->edge = symbol_at(lane->at, shift, 0);
+    lane->edge = &searching->table.edges[symbol_at(lane->at, shift, 0)];
     return true;
 }
 
@@ -136,6 +141,7 @@ static uint64_t begin_lanes(const struct searching *searching, const struct bloc
                           .first = ck_stretch_start(sorter, searching->tail, stretch),
                           .end = ck_stretch_start(sorter, searching->tail, stretch + 1)};
     }
+    searcher->queues = (struct gap_queues){.rows = (void *)codes};
     return searcher->lanes[stretches->count - 1].end - searcher->lanes[0].first;
 }
 
@@ -149,18 +155,20 @@ static bool search_stretches(void *context, const struct block *stretches)
     for (uint64_t done = 0; done < total;) {
         uint64_t rounds;
         TRY(tend_lanes(searching, searcher, &rounds));
-        rounds = min64(rounds, (GAP_BATCH - count) / searcher->lane_count);
-        const uint64_t *end = BY_CPU(sorter->job->cpu, advance_portable, advance_bmi, advance_bmi)(
-            &searching->table, searcher->lanes, searcher->lane_count, rounds,
-            searcher->rows + count, sorter->shift);
+        rounds = min64(rounds, (BATCH - count) / searcher->lane_count);
+        const uint64_t *end =
+            BY_CPU(sorter->job->cpu, advance_portable, advance_avx2,
+                   advance_avx2)(&searching->table, searcher->lanes, searcher->lane_count, rounds,
+                                 searcher->rows + count, sorter->shift);
         count = (size_t)(end - searcher->rows);
-        if (count < GAP_BATCH / 2 && done + count < total)
+        if (count < BATCH / 2 && done + count < total)
             continue;
-        ck_gaps_count(&searching->gaps, searcher->rows, count);
+        ck_gaps_count(&searching->gaps, &searcher->queues, searcher->rows, count);
         done += count;
         count = 0;
         TRY(ck_progress(sorter->job, done, total));
     }
+    ck_gaps_flush(&searching->gaps, &searcher->queues);
     return true;
 }
 
@@ -180,8 +188,8 @@ bool ck_run_find_gaps(struct block_sorter *sorter, const struct piece *greater,
     TRY(ck_lf_table_build(sorter, run, &searching.table));
     span_of_cost(sorter, STEP_COST * (double)steps);
     const uint64_t lanes = max64(1, div_up(tail->stretches, job->threads));
-    const size_t size =
-        sizeof(struct searcher) + sorter->layout.unit / 8 + lanes * lane_size(sorter);
+    const size_t size = sizeof(struct searcher) + sorter->layout.unit / 8 +
+                        lanes * lane_size(sorter) + LANE_PADDING + gap_queues_size(&searching.gaps);
     TRY(ck_parallel(
         job, (struct loop){tail->stretches, lanes, size, search_stretches, NULL, &searching}));
     ck_release(job, table_mark);

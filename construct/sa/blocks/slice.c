@@ -161,7 +161,7 @@ bool ck_slice_sort(struct block_sorter *sorter, const struct piece *greater, str
 
     span_of_cost(sorter, 0.9 * SORT_COST * (double)length);
     uint8_t *sa = ck_alloc(job, length + 1, (size_t)1 << entry_shift);
-    TRY(sa && ck_sais(job, &slicing.renamed, sa, entry_shift, NULL));
+    TRY(sa && ck_sais_array(job, &slicing.renamed, sa, entry_shift));
     /* The first row is the sentinel that was appended. */
     slicing.slice.sa = sa + (1u << entry_shift);
     slicing.slice.codes = slicing.memory + (1u << sorter->shift);
