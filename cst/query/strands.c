@@ -24,12 +24,12 @@ static bool count_byte(const cstkit_index *index, size_t byte, uint64_t *count)
     return true;
 }
 
-/* Line ends, blanks and the gaps of alignments are not counted. Nine in ten of the other symbols
+/* Line ends and the gaps of alignments are not counted. Nine in ten of the other symbols
  * must be bases or N; ambiguity codes count too if all four bases occur. Proteins and English reach
  * about two thirds, and words such as "banana" lack a base. */
 bool ck_detect_nucleotides(cstkit_index *index)
 {
-    static const char ignored[] = "\n\r\t -.";
+    static const char ignored[] = "\n\r-.";
     uint64_t counts[IUPAC_COUNT + 1] = {0};
     uint64_t total = 0;
     for (size_t byte = 0; index->info.symbol_size == 1 && byte < 256; byte++) {
