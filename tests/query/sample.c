@@ -129,17 +129,35 @@ void sample_free(struct sample *sample)
     free(sample);
 }
 
-cstkit_index *sample_index(const struct sample *sample, int profile)
+cstkit_index *sample_open(const char *path, uint32_t flags)
+{
+    const cstkit_options options = {.size = sizeof options, .flags = flags};
+    cstkit_error error;
+    cstkit_index *index = NULL;
+    ASSERT_OK(cstkit_open(path, &options, &index, &error), error);
+    return index;
+}
+
+static void build_index(const struct sample *sample, int profile)
 {
     cstkit_options options;
     cstkit_options_init(&options);
     options.format = sample->format;
     options.profile = (cstkit_profile)(CSTKIT_PROFILE_FAST + profile);
     cstkit_error error;
-    cstkit_index *index = NULL;
     ASSERT_OK(cstkit_build(sample->inputs, sample->input_count, "index", &options, &error), error);
-    ASSERT_OK(cstkit_open("index", NULL, &index, &error), error);
-    return index;
+}
+
+cstkit_index *sample_index(const struct sample *sample, int profile)
+{
+    build_index(sample, profile);
+    return sample_open("index", 0);
+}
+
+cstkit_index *sample_mapped(const struct sample *sample, int profile)
+{
+    build_index(sample, profile);
+    return sample_open("index", CSTKIT_MAP);
 }
 
 uint64_t sample_symbol(struct sample *sample)

@@ -61,6 +61,9 @@ struct sample *sample_make(int name);
 void sample_free(struct sample *sample);
 /* Builds the file "index" and opens it. `profile` counts from 0. */
 cstkit_index *sample_index(const struct sample *sample, int profile);
+/* The same with CSTKIT_MAP. */
+cstkit_index *sample_mapped(const struct sample *sample, int profile);
+cstkit_index *sample_open(const char *path, uint32_t flags);
 
 bool is_ordinary(uint64_t symbol);
 /* Mostly a symbol of the text, else one near it, which the text may lack. */
