@@ -1,0 +1,37 @@
+/* Callbacks that gather a query's results for Python, where a call for each would cost more than
+ * the query. A result becomes a row of int64_t, with a strand as 0 or 1 for forward or reverse.
+ * They are compiled into the package's own copy of the library, and are no part of libcstkit. */
+#ifndef CK_PYTHON_COLLECT_H
+#define CK_PYTHON_COLLECT_H
+
+#include <cstkit.h>
+
+struct cstkit_python_bytes {
+    char *data;
+    size_t size, capacity;
+};
+
+/* The `user` of the callbacks. It starts all zero, but for `options`. */
+struct cstkit_python_rows {
+    const cstkit_options *options; /* its `progress` is asked now and then, with no event */
+    cstkit_status status;          /* why the callback has stopped the query, if it has */
+    uint64_t count;
+    struct cstkit_python_bytes rows;
+    struct cstkit_python_bytes names; /* of queries, each with a zero byte */
+    size_t last_name;
+    int64_t name_count;
+};
+
+/* pattern, document, offset, strand */
+CSTKIT_API bool cstkit_python_hit(const cstkit_hit *hit, void *user);
+/* the query's place in `names`, query offset, document, offset, length, strand */
+CSTKIT_API bool cstkit_python_mem(const cstkit_mem *mem, void *user);
+/* length, count, first row, document, offset */
+CSTKIT_API bool cstkit_python_repeat(const cstkit_repeat *repeat, void *user);
+/* document, start, end */
+CSTKIT_API bool cstkit_python_duplicate(const cstkit_duplicate *duplicate, void *user);
+/* symbol, count */
+CSTKIT_API bool cstkit_python_next(uint64_t symbol, uint64_t count, void *user);
+CSTKIT_API void cstkit_python_free(struct cstkit_python_rows *rows);
+
+#endif

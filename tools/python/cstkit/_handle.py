@@ -1,0 +1,137 @@
+"""The lifetime of a cstkit_index.
+
+A call holds a reference to its Handle, and the last reference closes the index. So closing takes no
+lock, and cannot pull the index from under another thread.
+"""
+import os
+import weakref
+from collections.abc import Callable
+from typing import Any
+
+from ._arguments import Options, Path, c_path
+from ._calls import Call, Event, Progress, check_progress, run_aside, running
+from ._errors import Error, exception_of
+from ._native import CData, ffi, lib, text_of
+
+# Size and time of the last write.
+Stamp = tuple[int, int]
+
+# Loading less than this takes a small part of a second.
+_LARGE_FILE = 64 << 20
+
+
+def _stamp(status: os.stat_result) -> Stamp:
+    return status.st_size, status.st_mtime_ns
+
+
+class Handle:
+    def __init__(self, path: bytes, settings: dict[str, Any]) -> None:
+        self.path = path
+        self.settings = settings
+        self.is_orphaned = False
+        self._has_tree = not settings["map"]
+        self._descriptor = -1
+        self.stamp = self._watch()
+        self._load(self._open, slow=self._has_tree)
+        if _stamp(os.stat(path)) != self.stamp:
+            raise Error(f"{os.fsdecode(path)} changed while it was being opened")
+        self.info = lib.cstkit_index_info(self.index)
+
+    def _watch(self) -> Stamp:
+        try:
+            if not self.settings["map"]:
+                return _stamp(os.stat(self.path))
+            self._descriptor = os.open(self.path, os.O_PATH)
+        except OSError:
+            return 0, 0  # the library will say why
+        weakref.finalize(self, os.close, self._descriptor).atexit = False
+        return _stamp(os.fstat(self._descriptor))
+
+    def _load(self, work: Callable[[], object], slow: bool = True) -> None:
+        def registered() -> None:
+            with running.enter(self._orphan):
+                work()
+
+        if slow and self.stamp[0] >= _LARGE_FILE:
+            run_aside(registered)
+        else:
+            registered()
+
+    def _open(self) -> None:
+        options = Options(**self.settings)
+        opened, error = ffi.new("cstkit_index **"), ffi.new("cstkit_error *")
+        status = lib.cstkit_open(self.path, options.struct, opened, error)
+        if status != lib.CSTKIT_OK:
+            raise exception_of(status, text_of(error.message))
+        self.index: CData = ffi.gc(opened[0], lib.cstkit_close)
+
+    def _orphan(self) -> None:
+        """The thread that a fork left behind may hold the index's lock for ever."""
+        self.is_orphaned = not self._has_tree
+
+    def check_file(self) -> None:
+        """Reading the map of a file that was cut short would end the process with SIGBUS."""
+        if self._descriptor >= 0 and _stamp(os.fstat(self._descriptor)) != self.stamp:
+            raise Error(f"{os.fsdecode(self.path)} was changed while it was open; open it again")
+
+    def check(self, status: int) -> None:
+        if status != lib.CSTKIT_OK:
+            cause = text_of(lib.cstkit_status_message(status))
+            raise exception_of(status, f"{os.fsdecode(self.path)}: {cause}")
+
+    def ask(self, function: CData, *arguments: object, result: str = "uint64_t *") -> Any:
+        """A short call, whose last parameter takes its result."""
+        answer = ffi.new(result)
+        self.check(function(self.index, *arguments, answer))
+        return answer[0]
+
+    def load_tree(self) -> None:
+        if not self._has_tree:
+            self._load(lambda: self.ask(lib.cstkit_leaf, 0, result="cstkit_node *"))
+            self._has_tree = True
+
+    def call(self, progress: Progress | None, **keywords: Any) -> Call:
+        check_progress(progress)
+
+        def on_event(event: Event) -> object:
+            answer = progress(event) if progress else None
+            self.check_file()
+            return answer
+
+        options = Options(threads=self.settings["threads"], memory=self.settings["memory"],
+                          **keywords)
+        return Call(options, on_event, self._orphan)
+
+
+class Opened:
+    """What an Index, its documents and its nodes share: a Handle, until the index is closed."""
+
+    def __init__(self, path: Path, settings: dict[str, Any], stamp: Stamp | None = None) -> None:
+        given = c_path("path", path)
+        self._handle: Handle | None = Handle(given, settings)
+        # Another process, or this one later, may have another working directory.
+        whole = given if os.path.isabs(given) else os.path.join(os.getcwdb(), given)
+        self.path = os.fsdecode(whole)
+        if stamp is not None and stamp != self._handle.stamp:
+            raise Error(f"{self.path} is no longer the index that was opened")
+
+    @property
+    def closed(self) -> bool:
+        return self._handle is None
+
+    def close(self) -> None:
+        self._handle = None
+
+    def handle(self) -> Handle:
+        handle = self._handle
+        if handle is None:
+            raise ValueError("the index is closed")
+        if handle.is_orphaned:
+            handle = self._handle = Opened(self.path, handle.settings, handle.stamp).handle()
+        handle.check_file()
+        return handle
+
+    def tree(self) -> Handle:
+        handle = self.handle()
+        handle.load_tree()
+        return handle
