@@ -60,15 +60,31 @@ static bool run_external(struct build *build, struct file *draft)
            ck_open_array(build, PRODUCT_BWT, &task.bwt) && ck_lcp_external(&task);
 }
 
-bool ck_stage_lcp(struct build *build, const struct plan *plan, struct file *draft)
+static bool run_with_text(struct build *build, cstkit_lcp_algorithm algorithm, struct file *draft,
+                          bool *gave_up)
 {
-    if (plan->algorithm == CSTKIT_LCP_EXTERNAL)
-        return run_external(build, draft);
     struct text text;
     struct output output = {.file = draft};
     struct lcp_task task = {.job = build->job, .text = &text, .output = &output};
+    task.gave_up = gave_up;
     ck_span(build->job, 0.05);
     return ck_load_text(build, &text) && ck_open_array(build, PRODUCT_SA, &task.sa) &&
-           ck_open_array(build, PRODUCT_BWT, &task.bwt) &&
-           ck_lcp(&task, (cstkit_lcp_algorithm)plan->algorithm);
+           ck_open_array(build, PRODUCT_BWT, &task.bwt) && ck_lcp(&task, algorithm);
+}
+
+bool ck_stage_lcp(struct build *build, const struct plan *plan, struct file *draft)
+{
+    struct job *job = build->job;
+    if (plan->algorithm == CSTKIT_LCP_EXTERNAL)
+        return run_external(build, draft);
+    const uint64_t mark = ck_mark(job);
+    bool gave_up = false;
+    const bool done = run_with_text(build, (cstkit_lcp_algorithm)plan->algorithm, draft,
+                                    job->options.lcp_algorithm == CSTKIT_LCP_AUTO ? &gave_up : NULL);
+    if (!gave_up)
+        return done;
+    ck_release(job, mark);
+    return ck_report(job, CSTKIT_EVENT_NOTE,
+                     "the large LCP values outgrow the memory; taking the text in segments") &&
+           run_external(build, draft);
 }

@@ -1,78 +1,83 @@
 #include "construct/lcp/large.h"
 
-/* Lookups between a prefetch and its use; 8 to 32 measure alike on genomes. */
-#define AHEAD 16u
+/* Lookups that take each step together, so that their cache misses overlap if marks are many. */
+#define BATCH 64u
 
-bool ck_large_begin(struct job *job, uint64_t first, uint64_t count, struct large_values *large)
+/* The bit of `marks` that is the last at or before a position, + 1. */
+INLINE uint64_t bits_up_to(const struct large_values *large, uint64_t position)
 {
-    *large = (struct large_values){.first = first, .count = count};
-    large->marks = bitmap_allocate(job, count);
-    return large->marks != NULL;
+    const uint64_t place = position - large->first;
+    ASSERT(place < large->count);
+    return 64 * rank_at(&large->used_ranks, place / 64) +
+           ((place % 64 + 1) & -(uint64_t)bit_at(large->used, place / 64));
 }
 
-bool ck_large_rank(struct job *job, uint64_t length, struct large_values *large)
+/* Each feed fills the newest array. */
+void ck_large_take(const struct large_values *large, const struct mark *marks, size_t count)
 {
-    return rank_bitmap(job, large->marks, large->count, &large->ranked) &&
-           positions_allocate(job, large->ranked.ones + 1, length, &large->ends);
+    for (const struct mark *mark = marks; mark < marks + count; mark++) {
+        if (mark->position - large->first >= large->count)
+            continue;
+        if (large->ends.bytes)
+            set_position(large->ends,
+                         rank_at(&large->mark_ranks, bits_up_to(large, mark->position)), mark->end);
+        else if (large->marks)
+            set_shared_bit(large->marks, bits_up_to(large, mark->position) - 1);
+        else
+            set_shared_bit(large->used, (mark->position - large->first) / 64);
+    }
+}
+
+bool ck_large_build(struct job *job, uint64_t length, struct large_values *large,
+                    bool (*feed)(void *context), void *context)
+{
+    ASSERT(!large->marks && !large->ends.bytes);
+    const uint64_t words = div_up(large->count, 64);
+    TRY((large->used = bitmap_allocate(job, words)) && feed(context) &&
+        rank_bitmap(job, large->used, words, &large->used_ranks));
+    const uint64_t bits = 64 * large->used_ranks.ones;
+    TRY((large->marks = bitmap_allocate(job, bits)) && feed(context) &&
+        rank_bitmap(job, large->marks, bits, &large->mark_ranks));
+    return positions_allocate(job, 1 + large->mark_ranks.ones, length, &large->ends) &&
+           feed(context);
+}
+
+size_t ck_large_list(const struct large_values *large, uint64_t first_word, size_t words,
+                     uint64_t *positions, uint64_t *index)
+{
+    uint64_t word = rank_at(&large->used_ranks, 64 * first_word);
+    *index = 1 + rank_at(&large->mark_ranks, 64 * word);
+    size_t count = 0;
+    for (uint64_t at = first_word; at < first_word + words; at++) {
+        for (uint64_t used = large->used[at]; used; used &= used - 1) {
+            const uint64_t start = large->first + 64 * (64 * at + lowest_one(used));
+            for (uint64_t marks = large->marks[word++]; marks; marks &= marks - 1)
+                positions[count++] = start + lowest_one(marks);
+        }
+    }
+    return count;
+}
+
+void ck_large_look_up(const struct large_values *large, uint64_t *positions, size_t count)
+{
+    const struct large_values own = *large; /* cannot alias `positions` */
+    uint64_t indexes[BATCH];
+    for (size_t done = 0; done < count; done += BATCH) {
+        const size_t part = min64(BATCH, count - done);
+        for (size_t k = 0; k < part; k++)
+            indexes[k] = bits_up_to(&own, positions[done + k]);
+        for (size_t k = 0; k < part; k++)
+            indexes[k] = rank_at(&own.mark_ranks, indexes[k]);
+        for (size_t k = 0; k < part; k++) {
+            ASSERT(position_at(own.ends, indexes[k]) > positions[done + k]);
+            positions[done + k] = position_at(own.ends, indexes[k]) - positions[done + k];
+        }
+    }
 }
 
 uint64_t ck_large_memory(const struct job *job, uint64_t length, uint64_t count, uint64_t marks)
 {
-    return count / 8 + (count / 64 + marks) * position_size(job, length);
-}
-
-/* The irreducible values sum to about n log n at most (Karkkainen, Manzini and Puglisi). */
-uint64_t ck_large_most_marks(uint64_t length, unsigned cap)
-{
-    return min64(length, length * bit_width(length) / cap);
-}
-
-/* A lookup misses the cache twice in a row, so three are under way at different steps:
- *
- *     k:              prefetch its word of marks and that word's rank
- *     k - AHEAD:      rank it, and prefetch its end
- *     k - 2 * AHEAD:  read the end */
-void ck_large_look_up(const struct large_values *large, uint64_t *positions, size_t count)
-{
-    const struct large_values own = *large; /* cannot alias `positions` */
-    uint64_t indexes[AHEAD] = {0};
-    for (size_t k = 0; k < count + 2 * (size_t)AHEAD; k++) {
-        uint64_t *index = &indexes[k % AHEAD];
-        if (k >= 2 * (size_t)AHEAD) {
-            uint64_t *position = &positions[k - 2 * (size_t)AHEAD];
-            ASSERT(position_at(own.ends, *index) > *position);
-            *position = position_at(own.ends, *index) - *position;
-        }
-        if (k - AHEAD < count) {
-            *index = large_index(&own, positions[k - AHEAD]);
-            __builtin_prefetch(position_address(own.ends, *index));
-        }
-        if (k < count)
-            prefetch_rank(&own.ranked, positions[k] - own.first);
-    }
-}
-
-size_t ck_list_capped(const uint8_t *small, size_t count, uint8_t cap, uint32_t *rows)
-{
-    size_t listed = 0;
-    uint32_t first = 0;
-    for (; first + 64 <= count; first += 64) {
-        uint8_t flags[64];
-        for (size_t k = 0; k < 64; k++)
-            flags[k] = small[first + k] == cap;
-        uint64_t word = gather_bits(flags);
-        const size_t end = listed + count_ones(word);
-        /* Eight at a time, right or not: a loop over single ones would end unpredictably. */
-        for (; listed < end; listed += 8) {
-#pragma GCC unroll 8
-            for (unsigned k = 0; k < 8; k++, word &= word - 1)
-                rows[listed + k] = first + lowest_one(word | UINT64_C(1) << 63);
-        }
-        listed = end;
-    }
-    for (; first < count; first++) {
-        rows[listed] = first;
-        listed += small[first] == cap;
-    }
-    return listed;
+    const uint64_t entry = position_size(job, length);
+    const uint64_t words = div_up(count, 64 * UINT64_C(64)) + min64(marks, div_up(count, 64));
+    return words * (sizeof(uint64_t) + entry) + marks * entry;
 }

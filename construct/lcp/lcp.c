@@ -55,7 +55,9 @@ static uint64_t memory_of(const struct job *job, const struct corpus *corpus,
         return text + array;
     const bool on_disk = algorithm == CSTKIT_LCP_TWO_PHASE_QUEUED && job->scratch_path;
     /* Phase 1's strips take less than phase 2, and are freed before it. */
-    return text + (on_disk ? 0 : length) + ck_lcp_phase2_memory(job, length);
+    const bool may_give_up = job->options.lcp_algorithm == CSTKIT_LCP_AUTO && job->scratch_path;
+    const uint64_t marks = (may_give_up ? usual_marks : most_marks)(length, lcp_cap(job));
+    return text + (on_disk ? 0 : length) + ck_lcp_phase2_memory(job, length, marks);
 }
 
 cstkit_lcp_algorithm ck_lcp_choose(const struct job *job, const struct corpus *corpus,

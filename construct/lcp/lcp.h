@@ -11,12 +11,16 @@ struct lcp_task {
     const struct text *text;
     struct vector sa, bwt; /* right for the text, or memory is not safe */
     struct output *output;
+    /* If not NULL: where phase 2 would outgrow the memory limit, it sets this and returns false,
+     * with no error in the job and nothing written. */
+    bool *gave_up;
 };
 
 /* Writes the array to the output. `algorithm` is neither auto nor external. */
 bool ck_lcp(const struct lcp_task *task, cstkit_lcp_algorithm algorithm);
 /* Of the algorithms that hold the text, the one that the options and the memory limit call for,
- * and its memory with the text's. That may be more than the limit. */
+ * and its memory with the text's. That may be more than the limit. For auto it is what real texts
+ * take, so see `gave_up`; else it holds for any text. */
 cstkit_lcp_algorithm ck_lcp_choose(const struct job *job, const struct corpus *corpus,
                                    uint64_t *memory);
 
@@ -72,8 +76,8 @@ bool ck_lcp_phase1(const struct lcp_task *task, const struct file *small);
 bool ck_lcp_phase1_direct(const struct lcp_task *task, const struct file *small);
 bool ck_lcp_phase2(const struct lcp_task *task, const struct file *small,
                    struct large_values *large);
-/* The most that phase 2 allocates. */
-uint64_t ck_lcp_phase2_memory(const struct job *job, uint64_t length);
+/* What phase 2 allocates for so many marks, at most. */
+uint64_t ck_lcp_phase2_memory(const struct job *job, uint64_t length, uint64_t marks);
 
 /* ---- The paper's Algorithm 1 and its two baselines ---- */
 

@@ -59,7 +59,7 @@ struct worker {
     const uint8_t *from[256]; /* LCP[LF[i]] is read here, by BWT[i], */
     uint8_t *to[256];         /* or written here */
     uint64_t sa[1 + CHUNK_ROWS];
-    uint32_t list[CHUNK_ROWS + 16];
+    uint32_t list[CHUNK_ROWS + ROW_LIST_SLACK];
     uint8_t bytes[]; /* for `bwt`, `queues` and `values` */
 };
 

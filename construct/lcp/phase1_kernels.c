@@ -37,8 +37,12 @@ size_t ck_lcp_classify(enum cpu_level cpu, struct rows rows, const uint8_t *from
 
 /* ---- Pass 2: compare ---- */
 
-/* Pairs between a prefetch and its use. */
-#define AHEAD 24u
+/* The time goes to finding the text's pages, more than to fetching its lines. So a batch of pairs
+ * goes through all rounds while its pages are in the TLB. On the benchmark's texts 512 and 1,024
+ * are best, and a whole chunk takes 5 to 20% longer. */
+#define BATCH 1024u
+/* Lines of each suffix between a prefetch and its use: 48 beat 12 and 24 by up to 10%. */
+#define LINES_AHEAD 48u
 /* Bytes compared at a time: a cache line. */
 #define STEP 64u
 
@@ -54,12 +58,13 @@ INLINE const uint8_t *unread(struct text text, uint64_t position, uint64_t known
  * A loop per pair would stall at each line that was not prefetched, and mispredict its end.
  *
  *     list:  | still open | done  ...  | compare | in flight ... | prefetch | waiting ...
- *                         ^ kept       ^ k - AHEAD               ^ k */
+ *                         ^ kept       ^ k - ahead               ^ k */
 INLINE size_t compare_round(struct text text, struct comparisons pairs, uint32_t *list,
                             size_t count, unsigned steps, step_fn step)
 {
+    const size_t ahead = LINES_AHEAD / max64(steps, 1);
     size_t kept = 0;
-    for (size_t k = 0; k < count + AHEAD; k++) {
+    for (size_t k = 0; k < count + ahead; k++) {
         if (k < count) {
             const uint8_t *first = unread(text, pairs.first[list[k]], pairs.values[list[k]]);
             const uint8_t *second = unread(text, pairs.second[list[k]], pairs.values[list[k]]);
@@ -68,9 +73,9 @@ INLINE size_t compare_round(struct text text, struct comparisons pairs, uint32_t
                 __builtin_prefetch(second + line * STEP - (line > 0));
             }
         }
-        if (k < AHEAD)
+        if (k < ahead)
             continue;
-        const uint32_t pair = list[k - AHEAD];
+        const uint32_t pair = list[k - ahead];
         const uint64_t known = pairs.values[pair];
         ASSERT(known < pairs.cap && pairs.first[pair] != pairs.second[pair]);
         const uint8_t *first = unread(text, pairs.first[pair], known);
@@ -95,7 +100,7 @@ INLINE size_t compare_round(struct text text, struct comparisons pairs, uint32_t
 INLINE void compare_pairs(struct text text, struct comparisons pairs, uint32_t *list, size_t count,
                           step_fn step)
 {
-    uint32_t at_threshold[CHUNK_ROWS];
+    uint32_t at_threshold[BATCH];
     size_t last = 0;
     size_t open = 0;
     for (size_t k = 0; k < count; k++) {
@@ -109,6 +114,9 @@ INLINE void compare_pairs(struct text text, struct comparisons pairs, uint32_t *
     while (open > 0)
         open = compare_round(text, pairs, list, open, 3, step);
 }
+
+typedef void (*compare_fn)(const struct text *text, struct comparisons pairs, uint32_t *list,
+                           size_t count);
 
 #define DEFINE_COMPARE(name, target, step)                                                     \
     target static void name(const struct text *text, struct comparisons pairs, uint32_t *list, \
@@ -128,16 +136,10 @@ static inline uint64_t step_portable(const uint8_t *first, const uint8_t *second
 DEFINE_COMPARE(compare_portable, , step_portable)
 
 #ifdef HAVE_X86_KERNELS
-TARGET_AVX2 INLINE uint64_t equal_bytes_avx2(const uint8_t *first, const uint8_t *second)
-{
-    return (uint32_t)_mm256_movemask_epi8(_mm256_cmpeq_epi8(
-        _mm256_loadu_si256((const void *)first), _mm256_loadu_si256((const void *)second)));
-}
-
 TARGET_AVX2 static inline uint64_t step_avx2(const uint8_t *first, const uint8_t *second)
 {
-    return _tzcnt_u64(
-        ~(equal_bytes_avx2(first, second) | equal_bytes_avx2(first + 32, second + 32) << 32));
+    return _tzcnt_u64(~equal_bytes_avx2(first, _mm256_loadu_si256((const void *)second),
+                                        _mm256_loadu_si256((const void *)(second + 32))));
 }
 
 TARGET_AVX512 static inline uint64_t step_avx512(const uint8_t *first, const uint8_t *second)
@@ -153,18 +155,21 @@ DEFINE_COMPARE(compare_avx512, TARGET_AVX512, step_avx512)
 void ck_lcp_compare(enum cpu_level cpu, const struct text *text, struct comparisons pairs,
                     uint32_t *list, size_t count)
 {
-    ASSERT(count <= CHUNK_ROWS);
-    BY_CPU(cpu, compare_portable, compare_avx2, compare_avx512)(text, pairs, list, count);
+    const compare_fn compare = BY_CPU(cpu, compare_portable, compare_avx2, compare_avx512);
+    for (size_t done = 0; done < count; done += BATCH)
+        compare(text, pairs, list + done, min64(BATCH, count - done));
 }
 
 void ck_lcp_compare_all(enum cpu_level cpu, const struct text *text, struct comparisons pairs,
                         size_t count)
 {
-    uint32_t list[CHUNK_ROWS];
-    for (uint32_t pair = 0; pair < count; pair++)
-        list[pair] = pair;
+    uint32_t list[BATCH];
     memset(pairs.values, 0, count);
-    ck_lcp_compare(cpu, text, pairs, list, count);
+    for (size_t done = 0; done < count; done += BATCH) {
+        for (size_t k = 0; k < BATCH; k++)
+            list[k] = (uint32_t)(done + k);
+        ck_lcp_compare(cpu, text, pairs, list, min64(BATCH, count - done));
+    }
 }
 
 /* ---- Pass 3: induce ---- */

@@ -2,6 +2,7 @@
 #ifndef CK_LCP_PHASE1_KERNELS_H
 #define CK_LCP_PHASE1_KERNELS_H
 
+#include "construct/lcp/row_list.h"
 #include "construct/text.h"
 
 /* The most rows of a chunk. Their SA entries come in one read, and stay in the L2 cache. */
@@ -21,7 +22,7 @@ struct rows {
 
 /* Pass 1 sets each value to a lower bound, and lists the rows where that may not be final. Returns
  * their number. from[c] walks over LCP[LF[row]] for the rows of symbol c. It is NULL where those
- * are not known yet, as for every forward symbol. Reads bwt[-1]; `list` needs 16 spare entries. */
+ * are not known yet, as for every forward symbol. Reads bwt[-1]; `list` needs its slack. */
 size_t ck_lcp_classify(enum cpu_level cpu, struct rows rows, const uint8_t *from[256],
                        uint32_t *list);
 
@@ -32,9 +33,9 @@ struct comparisons {
     unsigned cap;
 };
 
-/* Pass 2 raises the listed values to the LCP or the cap, and destroys the list, which has at most
- * CHUNK_ROWS entries. Of `text` it uses the bytes and the shift. It reads up to COMPARE_SLACK bytes
- * past a mismatch, and three times that past the cap; what they hold does not matter. */
+/* Pass 2 raises the listed values to the LCP or the cap, and destroys the list. Of `text` it uses
+ * the bytes and the shift. It reads up to COMPARE_SLACK bytes past a mismatch, and three times that
+ * past the cap; what they hold does not matter. */
 #define COMPARE_SLACK 64u
 void ck_lcp_compare(enum cpu_level cpu, const struct text *text, struct comparisons pairs,
                     uint32_t *list, size_t count);

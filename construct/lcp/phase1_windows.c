@@ -24,20 +24,6 @@ TARGET_AVX512 INLINE __m512i rotated(__m512i bytes, unsigned distance)
     return _mm512_permutexvar_epi8(counting_from(64 - distance), bytes);
 }
 
-/* Stores 16 entries at a time, of which the next store keeps the listed ones. */
-TARGET_AVX512 INLINE size_t list_rows(uint64_t window, size_t first, uint32_t *list)
-{
-    size_t listed = 0;
-    __m512i rows = _mm512_add_epi32(_mm512_cvtepu8_epi32(_mm512_castsi512_si128(counting_from(0))),
-                                    _mm512_set1_epi32((int)first));
-    for (unsigned quarter = 0; quarter < 4; quarter++, window >>= 16) {
-        _mm512_storeu_si512(list + listed, _mm512_maskz_compress_epi32((__mmask16)window, rows));
-        listed += count_ones((uint16_t)window);
-        rows = _mm512_add_epi32(rows, _mm512_set1_epi32(16));
-    }
-    return listed;
-}
-
 TARGET_AVX512 size_t ck_lcp_classify_windows(struct rows rows, const uint8_t *from[256],
                                              uint32_t *list)
 {
@@ -60,7 +46,7 @@ TARGET_AVX512 size_t ck_lcp_classify_windows(struct rows rows, const uint8_t *fr
         const uint64_t open =
             _mm512_cmpneq_epi8_mask(bwt, above) |
             _mm512_cmpge_epu8_mask(_mm512_sub_epi8(longer, all_bytes(1)), all_bytes(rows.cap - 1));
-        listed += list_rows(open & inside, first, list + listed);
+        listed += list_window_avx512(open & inside, first, list + listed);
     }
     return listed;
 }

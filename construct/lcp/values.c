@@ -1,5 +1,6 @@
 /* Joins the results of both phases in row order: lines 24 to 26 of the paper's Algorithm 2. */
 #include "construct/lcp/lcp.h"
+#include "construct/lcp/row_list.h"
 #include "lib/bits/pack.h"
 
 /* Rows joined at a time. Their SA entries come in one read, and their lists fit a stack. */
@@ -11,11 +12,11 @@ static bool read_chunk(const struct lcp_values *values, uint64_t first, size_t c
 {
     struct job *job = values->job;
     uint8_t small[CHUNK_ROWS + PACK_SLACK];
-    uint32_t rows[CHUNK_ROWS + 8];
+    uint32_t rows[CHUNK_ROWS + ROW_LIST_SLACK];
     uint64_t found[CHUNK_ROWS];
     TRY(ck_read(job, values->small, first, small, count));
     memset(small + count, 0, PACK_SLACK);
-    const size_t listed = ck_list_capped(small, count, lcp_cap(job), rows);
+    const size_t listed = ck_list_capped(job->cpu, small, count, lcp_cap(job), rows);
     TRY(ck_vector_gather(job, &values->sa, first, rows, listed, found));
     ck_large_look_up(&values->large, found, listed);
     ck_unpack(job->cpu, small, 0, 8, count, out);

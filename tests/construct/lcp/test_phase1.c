@@ -54,7 +54,7 @@ static bool classifies(struct job *job, uint64_t seed)
     for (size_t row = 0; row < rows.count; row++)
         chunk.queues[rows.bwt[row]][sizes[rows.bwt[row]]++] = random_value(&seed, rows.cap);
     memcpy(expected_from, from, sizeof from);
-    uint32_t list[MOST + 16];
+    uint32_t list[MOST + ROW_LIST_SLACK];
     const size_t listed = ck_lcp_classify(job->cpu, rows, from, list);
     size_t next = 0;
     for (size_t row = 0; row < rows.count; row++) {

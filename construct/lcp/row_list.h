@@ -1,0 +1,44 @@
+/* Lists of the rows that need more work, made without a branch per row. */
+#ifndef CK_LCP_ROW_LIST_H
+#define CK_LCP_ROW_LIST_H
+
+#include "lib/base.h"
+#include "lib/cpu.h"
+
+/* Entries past its end that making a list may overwrite. */
+#define ROW_LIST_SLACK 16u
+
+/* Lists the indexes at which `small` holds the cap, and returns their number. Reads nothing past
+ * `count`. */
+size_t ck_list_capped(enum cpu_level cpu, const uint8_t *small, size_t count, uint8_t cap,
+                      uint32_t *list);
+
+#ifdef HAVE_X86_KERNELS
+/* Lists `first` + k for each bit k of `window`, and returns their number. */
+TARGET_AVX512 INLINE size_t list_window_avx512(uint64_t window, size_t first, uint32_t *list)
+{
+    size_t listed = 0;
+    __m512i rows =
+        _mm512_add_epi32(_mm512_set_epi32(15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0),
+                         _mm512_set1_epi32((int)first));
+    for (unsigned quarter = 0; quarter < 4; quarter++, window >>= 16) {
+        _mm512_storeu_si512(list + listed, _mm512_maskz_compress_epi32((__mmask16)window, rows));
+        listed += count_ones((uint16_t)window);
+        rows = _mm512_add_epi32(rows, _mm512_set1_epi32(16));
+    }
+    return listed;
+}
+
+/* A bit for each of 64 bytes: whether it equals that of `other`. */
+TARGET_AVX2 INLINE uint64_t equal_bytes_avx2(const uint8_t *bytes, __m256i other_low,
+                                             __m256i other_high)
+{
+    const __m256i low = _mm256_cmpeq_epi8(_mm256_loadu_si256((const void *)bytes), other_low);
+    const __m256i high =
+        _mm256_cmpeq_epi8(_mm256_loadu_si256((const void *)(bytes + 32)), other_high);
+    return (uint32_t)_mm256_movemask_epi8(low) | (uint64_t)(uint32_t)_mm256_movemask_epi8(high)
+                                                     << 32;
+}
+#endif
+
+#endif
