@@ -1,9 +1,11 @@
-/* The input is tried as a whole index file. Then, to get past the checksums, its first bytes are
- * taken as a profile and the sizes of the parts, and the rest is sealed as the corpus. */
-#include "cst/index/trailer.h"
+/* The input is tried as a whole index file. Then, to get past the checksums, it is sealed anew in
+ * two ways: with its first bytes as a profile and the sizes of the parts, and the rest as the
+ * corpus; and as the body and corpus that its own footer describes. Each file is also mapped and
+ * searched, which no bytes may crash. */
+#include "cst/query/index.h"
 #include "tests/fuzz/fuzz.h"
 
-enum { HEAD_SIZE = 1 + PART_COUNT, TREE_SIZE = 4 };
+enum { HEAD_SIZE = 1 + PART_COUNT, TREE_SIZE = 4, FOOTER_SIZE = 88, MOST_HITS = 20 };
 
 /* Touches all that a query would. */
 static void use_corpus(const struct corpus *corpus)
@@ -19,42 +21,138 @@ static void use_corpus(const struct corpus *corpus)
     }
 }
 
-static struct file *seal(struct job *job, const uint8_t *data, size_t size)
+static bool use_hit(const cstkit_hit *hit, void *index)
 {
-    struct trailer trailer = {.profile = data[0]};
-    for (size_t part = 0; part < PART_COUNT; part++)
-        trailer.part_sizes[part] = (uint64_t)(int8_t)data[1 + part]; /* huge ones too */
-    struct file *index = fuzz_file(job, "tree", TREE_SIZE);
+    const char *name = NULL;
+    uint64_t length = 0;
+    const cstkit_status status =
+        cstkit_document(index, hit->location.document, &name, NULL, &length);
+    REQUIRE(status == CSTKIT_ERR_DAMAGED ||
+            (status == CSTKIT_OK && hit->location.offset <= length && strlen(name) < MIB));
+    return true;
+}
+
+static bool use_follower(uint64_t symbol, uint64_t count, void *user)
+{
+    (void)symbol;
+    (void)user;
+    REQUIRE(count > 0);
+    return true;
+}
+
+static void answered(cstkit_status status)
+{
+    REQUIRE(status == CSTKIT_OK || status == CSTKIT_ERR_DAMAGED);
+}
+
+/* All that does not hand the bytes to sdsl, which trusts them. */
+static void search(cstkit_index *index, cstkit_options *options)
+{
+    const uint64_t length = index->body.length;
+    uint32_t symbols[BATCH] = {0};
+    uint64_t values[BATCH];
+    uint64_t size = 0;
+    answered(cstkit_document(index, 0, NULL, NULL, &size));
+    answered(cstkit_extract(index, 0, 0, min64(size, BATCH), symbols));
+    const cstkit_pattern patterns[] = {{symbols, 1}, {symbols + 1, 3}, {NULL, 0}};
+    options->limit = MOST_HITS;
+    options->strand = index->info.nucleotides ? CSTKIT_STRAND_BOTH : CSTKIT_STRAND_DEFAULT;
+    answered(cstkit_locate_many(index, patterns, 3, use_hit, index, options, NULL));
+    answered(cstkit_next(index, symbols, 1, use_follower, NULL));
+    answered(cstkit_isa(index, length / 2, values));
+    answered(cstkit_lcp(index, length / 3, values));
+    const size_t count = min64(length, BATCH);
+    const bool decoded = ck_read_bwt(&index->body, length - count, count, symbols);
+    for (size_t k = 0; decoded && k < count; k++)
+        REQUIRE(symbols[k] < index->corpus.sigma);
+    (index->body.profile == CSTKIT_PROFILE_FAST ? ck_read_lcp : ck_read_plcp)(
+        &index->body, length - count, count, values);
+}
+
+static void map_and_search(const struct file *file)
+{
+    char path[32];
+    (void)snprintf(path, sizeof path, "/proc/self/fd/%d", file->descriptor);
+    cstkit_options options = {
+        .size = sizeof options, .flags = CSTKIT_MAP, .threads = 1, .memory = 1024 * MIB};
+    cstkit_index *index = NULL;
+    const cstkit_status status = cstkit_open(path, &options, &index, NULL);
+    REQUIRE(status == CSTKIT_OK || status == CSTKIT_ERR_DAMAGED || status == CSTKIT_ERR_VERSION);
+    if (index)
+        search(index, &options);
+    cstkit_close(index);
+}
+
+static struct file *seal(struct job *job, const struct trailer *trailer, const void *body,
+                         size_t size, const uint8_t *corpus_bytes)
+{
+    struct file *index = fuzz_file(job, body, size);
     const struct file *corpus =
-        ck_file_in_memory(job, data + HEAD_SIZE, size - HEAD_SIZE, "corpus");
+        ck_file_in_memory(job, corpus_bytes, trailer->corpus_size, "corpus");
     uint64_t checksum;
-    REQUIRE(corpus && ck_trailer_write(job, index, &trailer, corpus, &checksum));
+    REQUIRE(corpus && ck_trailer_write(job, index, trailer, corpus, &checksum));
     return index;
 }
 
-static void read_trailer(const uint8_t *data, size_t size, bool sealed)
+/* The last two return NULL if the input is too short for them. */
+
+static struct file *as_it_is(struct job *job, const uint8_t *data, size_t size)
 {
-    struct job job;
+    return fuzz_file(job, data, size);
+}
+
+static struct file *as_corpus(struct job *job, const uint8_t *data, size_t size)
+{
+    if (size < HEAD_SIZE)
+        return NULL;
+    struct trailer trailer = {.profile = data[0], .corpus_size = size - HEAD_SIZE};
+    for (size_t part = 0; part < PART_COUNT; part++)
+        trailer.part_sizes[part] = (uint64_t)(int8_t)data[1 + part]; /* huge ones too */
+    return seal(job, &trailer, "tree", TREE_SIZE, data + HEAD_SIZE);
+}
+
+static struct file *as_its_footer_says(struct job *job, const uint8_t *data, size_t size)
+{
+    if (size < FOOTER_SIZE)
+        return NULL;
+    const uint8_t *footer = data + size - FOOTER_SIZE;
+    struct trailer trailer = {.profile = footer[40], .corpus_size = load64(footer + 32) % size};
+    for (size_t part = 0; part < PART_COUNT; part++)
+        trailer.part_sizes[part] = load64(footer + 8 * part) % size;
+    const uint64_t corpus_offset = div_up(body_size(&trailer), 8) * 8;
+    if (corpus_offset + trailer.corpus_size > size)
+        return NULL;
+    return seal(job, &trailer, data, body_size(&trailer), data + corpus_offset);
+}
+
+static void read_trailer(struct job *job, const struct file *index)
+{
     struct trailer trailer;
     struct corpus corpus;
-    fuzz_begin(&job, CSTKIT_FORMAT_AUTO, 0, false);
-    const struct file *index =
-        sealed ? seal(&job, data, size) : ck_file_in_memory(&job, data, size, "index");
-    if (ck_trailer_read(&job, index, &trailer) && ck_trailer_check(&job, index, &trailer) &&
-        ck_corpus_read(&job, index, trailer.corpus_offset, trailer.corpus_size, true, &corpus)) {
+    if (ck_trailer_read(job, index, &trailer) && ck_trailer_check(job, index, &trailer) &&
+        ck_corpus_read(job, index, trailer.corpus_offset, trailer.corpus_size, true, &corpus)) {
         REQUIRE(trailer.profile >= CSTKIT_PROFILE_FAST && trailer.profile <= CSTKIT_PROFILE_SADA);
         for (size_t part = 0; part < PART_COUNT; part++)
             REQUIRE(trailer.part_sizes[part] <= index->size);
         use_corpus(&corpus);
     }
-    const cstkit_status status = fuzz_end(&job);
-    REQUIRE(status == CSTKIT_OK || status == CSTKIT_ERR_DAMAGED || status == CSTKIT_ERR_VERSION);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    read_trailer(data, size, false);
-    if (size >= HEAD_SIZE)
-        read_trailer(data, size, true);
+    static struct file *(*const ways[])(struct job *, const uint8_t *,
+                                        size_t) = {as_it_is, as_corpus, as_its_footer_says};
+    for (size_t way = 0; way < COUNT_OF(ways); way++) {
+        struct job job;
+        fuzz_begin(&job, CSTKIT_FORMAT_AUTO, 0, false);
+        const struct file *index = ways[way](&job, data, size);
+        if (index) {
+            map_and_search(index);
+            read_trailer(&job, index);
+        }
+        const cstkit_status status = fuzz_end(&job);
+        REQUIRE(status == CSTKIT_OK || status == CSTKIT_ERR_DAMAGED ||
+                status == CSTKIT_ERR_VERSION);
+    }
     return 0;
 }

@@ -196,7 +196,7 @@ static void check_walk(const struct vertex *top, cstkit_order order, bool skips,
 START_TEST(every_node)
 {
     sample = sample_make(_i / PROFILE_COUNT);
-    built = sample_index(sample, _i % PROFILE_COUNT);
+    built = (_i % 2 ? sample_index : sample_mapped)(sample, _i % PROFILE_COUNT);
     tree = pointer_tree_make(sample);
     EXPECT_EQUAL(cstkit_index_info(built)->leaves, sample->length);
     EXPECT_EQUAL(cstkit_index_info(built)->nodes, tree.count);

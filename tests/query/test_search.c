@@ -226,7 +226,7 @@ static void check_repeats(uint64_t min_length)
 START_TEST(every_search)
 {
     sample = sample_make(_i / PROFILE_COUNT);
-    built = sample_index(sample, _i % PROFILE_COUNT);
+    built = (_i % 2 ? sample_mapped : sample_index)(sample, _i % PROFILE_COUNT);
     EXPECT_EQUAL(cstkit_index_info(built)->profile,
                  CSTKIT_PROFILE_FAST + (unsigned)_i % PROFILE_COUNT);
     for (uint64_t document = 0; document < sample->documents; document++)

@@ -7,6 +7,9 @@
 
 #define THREAD_COUNT 6
 
+/* So that the threads meet at the first use of each page, and of the tree. */
+static pthread_barrier_t start;
+
 /* Check's assertions are not for threads, so each counts what goes wrong. */
 struct reader {
     pthread_t thread;
@@ -66,9 +69,15 @@ static bool answers_right(const struct reader *reader, const struct vertex *vert
     return right;
 }
 
+static bool count_hit(const cstkit_hit *hit, void *user)
+{
+    return count_location(&hit->location, user);
+}
+
 static void *read_index(void *context)
 {
     struct reader *reader = context;
+    pthread_barrier_wait(&start);
     for (size_t k = 1; k < reader->tree->count; k++)
         reader->faults += !answers_right(reader, &reader->tree->vertices[k]);
     reader->faults += cstkit_walk(reader->index, cstkit_root(reader->index), CSTKIT_BOTTOM_UP,
@@ -79,9 +88,10 @@ static void *read_index(void *context)
 
 START_TEST(one_index)
 {
-    struct sample *sample = sample_make(_i < PROFILE_COUNT ? SAMPLE_DNA : SAMPLE_U32);
+    struct sample *sample = sample_make(_i < 2 * PROFILE_COUNT ? SAMPLE_DNA : SAMPLE_U32);
     struct pointer_tree tree = pointer_tree_make(sample);
-    cstkit_index *index = sample_index(sample, _i % PROFILE_COUNT);
+    cstkit_index *index = (_i % 2 ? sample_index : sample_mapped)(sample, _i / 2 % PROFILE_COUNT);
+    pthread_barrier_init(&start, NULL, THREAD_COUNT);
     struct reader readers[THREAD_COUNT];
     for (size_t k = 0; k < THREAD_COUNT; k++) {
         readers[k] = (struct reader){.sample = sample, .tree = &tree, .index = index};
@@ -92,6 +102,7 @@ START_TEST(one_index)
         ck_assert_uint_eq(readers[k].faults, 0);
         ck_assert_uint_eq(readers[k].visits, tree.count);
     }
+    pthread_barrier_destroy(&start);
     cstkit_close(index);
     pointer_tree_free(&tree);
     sample_free(sample);
@@ -99,6 +110,66 @@ START_TEST(one_index)
 END_TEST
 
 #define BUILD_LENGTH 60000
+
+struct searcher {
+    pthread_t thread;
+    const cstkit_index *index;
+    const uint8_t *text;
+    uint64_t offset;
+    bool right;
+};
+
+/* Each call has threads of its own. Half of the searchers load the tree while the others search. */
+static void *search_index(void *context)
+{
+    enum { PIECE = 40000 };
+    struct searcher *searcher = context;
+    const cstkit_index *index = searcher->index;
+    const cstkit_options options = {.size = sizeof options, .threads = 2};
+    const cstkit_pattern pattern = {searcher->text + searcher->offset, 3};
+    uint64_t expected = 0;
+    for (size_t at = 0; at + pattern.length <= BUILD_LENGTH; at++)
+        expected += memcmp(searcher->text + at, pattern.symbols, pattern.length) == 0;
+    uint8_t piece[PIECE];
+    uint64_t counted = 0;
+    uint64_t located = 0;
+    uint64_t leaves = 0;
+    pthread_barrier_wait(&start);
+    searcher->right =
+        (searcher->offset % 2 || cstkit_node_exists(cstkit_root(index))) &&
+        !cstkit_count_many(index, &pattern, 1, &counted, &options, NULL) && counted == expected &&
+        !cstkit_locate_many(index, &pattern, 1, count_hit, &located, &options, NULL) &&
+        located == expected &&
+        !cstkit_extract_with(index, 0, searcher->offset, PIECE, piece, &options, NULL) &&
+        memcmp(piece, pattern.symbols, PIECE) == 0 &&
+        !cstkit_leaf_count(index, cstkit_root(index), &leaves) && leaves == BUILD_LENGTH + 1;
+    return NULL;
+}
+
+START_TEST(many_pages)
+{
+    static uint8_t text[BUILD_LENGTH];
+    random_text(&(uint64_t){12}, 4, text, BUILD_LENGTH);
+    const cstkit_options options = {.size = sizeof options,
+                                    .profile = (cstkit_profile)(CSTKIT_PROFILE_FAST + _i)};
+    cstkit_error error;
+    ASSERT_OK(cstkit_build_buffer(text, BUILD_LENGTH, "index", &options, &error), error);
+    cstkit_index *index = sample_open("index", CSTKIT_MAP);
+    struct searcher searchers[THREAD_COUNT];
+    pthread_barrier_init(&start, NULL, THREAD_COUNT);
+    for (size_t k = 0; k < THREAD_COUNT; k++) {
+        struct searcher *searcher = &searchers[k];
+        *searcher = (struct searcher){.index = index, .text = text, .offset = k * 3001};
+        ck_assert_int_eq(pthread_create(&searcher->thread, NULL, search_index, searcher), 0);
+    }
+    for (size_t k = 0; k < THREAD_COUNT; k++) {
+        ck_assert_int_eq(pthread_join(searchers[k].thread, NULL), 0);
+        ck_assert(searchers[k].right);
+    }
+    pthread_barrier_destroy(&start);
+    cstkit_close(index);
+}
+END_TEST
 
 struct builder {
     pthread_t thread;
@@ -148,7 +219,8 @@ int main(void)
 {
     Suite *suite = suite_create("threads");
     TCase *cases = add_case(suite, "threads");
-    tcase_add_loop_test(cases, one_index, 0, 2 * PROFILE_COUNT);
+    tcase_add_loop_test(cases, one_index, 0, 4 * PROFILE_COUNT);
+    tcase_add_loop_test(cases, many_pages, 0, PROFILE_COUNT);
     tcase_add_loop_test(cases, two_builds, 0, PROFILE_COUNT);
     return run_suite(suite);
 }
