@@ -103,47 +103,6 @@ bool ck_find_extent(const cstkit_index *index, uint64_t position, struct extent 
     return extent_of(index, low, extent);
 }
 
-bool ck_documents_ready(const cstkit_index *index)
-{
-    const struct corpus *corpus = &index->corpus;
-    if (!index->body.pages || !corpus->collection || index->documents_checked)
-        return true;
-    TRY(bytes_ready(index, corpus->starts, corpus->documents * sizeof *corpus->starts) &&
-        corpus->starts[0] == 0 && corpus->starts[corpus->documents - 1] < corpus->length);
-    for (uint64_t document = 1; document < corpus->documents; document++)
-        TRY(corpus->starts[document - 1] < corpus->starts[document]);
-    ((cstkit_index *)index)->documents_checked = true;
-    return true;
-}
-
-cstkit_location ck_location(const cstkit_index *index, uint64_t position)
-{
-    struct extent extent = {0};
-    (void)ck_find_extent(index, position, &extent);
-    return (cstkit_location){extent.document, position - extent.start};
-}
-
-uint64_t ck_symbols_left(const cstkit_index *index, uint64_t position)
-{
-    struct extent extent = {0};
-    (void)ck_find_extent(index, position, &extent);
-    return extent.end - position;
-}
-
-bool ck_read_starts(struct job *job, const cstkit_index *index, uint64_t first, size_t count,
-                    uint64_t *starts)
-{
-    const struct corpus *corpus = &index->corpus;
-    ASSERT(first + count <= corpus->documents);
-    if (corpus->collection && index->body.pages)
-        return ck_read(job, index->file,
-                       (uint64_t)((const uint8_t *)(corpus->starts + first) - index->body.map),
-                       starts, count * sizeof *starts);
-    for (size_t k = 0; k < count; k++)
-        starts[k] = corpus->collection ? corpus->starts[first + k] : 0;
-    return true;
-}
-
 cstkit_status cstkit_document(const cstkit_index *index, uint64_t document, const char **name,
                               uint64_t *start, uint64_t *length)
 {

@@ -9,7 +9,7 @@ struct image;
 
 struct cstkit_index {
     struct body body;
-    struct corpus corpus;     /* its document tables need ck_documents_ready() */
+    struct corpus corpus;     /* only documents.c may read its document tables */
     uint16_t byte_codes[256]; /* pattern_code() of each byte */
     bool is_rna;
     const char *path; /* for messages */
@@ -22,7 +22,6 @@ struct cstkit_index {
     /* All that a query changes, besides the marks of pages. */
     struct tree *_Atomic tree; /* NULL in a mapped index until ck_index_tree() loads it */
     pthread_mutex_t loading;
-    _Atomic bool documents_checked;
 
     struct job job; /* owns all of the above but the tree; queries never change it */
 };
@@ -107,7 +106,7 @@ bool ck_check_pages(struct job *job, const cstkit_index *index);
 bool ck_index_read(struct job *job, const cstkit_index *index, uint64_t offset, void *to,
                    uint64_t size);
 
-/* ---- Documents (documents.c): these return false for damage ---- */
+/* ---- Documents (documents.c): false for damage ---- */
 
 /* A document, and the positions of its first symbol and of the separator or sentinel after it. */
 struct extent {
@@ -117,14 +116,6 @@ struct extent {
 /* Makes `*extent` that of the document at `position`. It starts as all zero or as the result of an
  * earlier call, from which a search for the same or a slightly later document is short. */
 bool ck_find_extent(const cstkit_index *index, uint64_t position, struct extent *extent);
-/* Checks all of `corpus.starts`, so that it can be read directly. */
-bool ck_documents_ready(const cstkit_index *index);
-/* These two need ck_documents_ready(). The second counts the symbols to the document's end. */
-cstkit_location ck_location(const cstkit_index *index, uint64_t position);
-uint64_t ck_symbols_left(const cstkit_index *index, uint64_t position);
-/* The first positions of documents, read as ck_index_read() reads. */
-bool ck_read_starts(struct job *job, const cstkit_index *index, uint64_t first, size_t count,
-                    uint64_t *starts);
 
 /* ---- DNA and RNA (strands.c) ---- */
 

@@ -93,10 +93,6 @@ template <class Cst> tree *load(std::istream &in)
     result->node = ck::nodes<Cst>::table();
     result->csa = &cst.csa;
     result->length = cst.size();
-    result->nodes = cst.nodes();
-    result->distinct = cst.csa.sigma;
-    result->parentheses = cst.bp.data();
-    result->parenthesis_count = cst.bp.size();
     return result.release();
 }
 

@@ -20,33 +20,12 @@ struct rows {
     uint64_t end;
 };
 
-/* One step back in the text: the code before a row's suffix, and the row of the longer suffix. */
-struct back_step {
-    uint64_t row;
-    uint64_t code;
-};
-
 struct tree;
 
 struct array_ops {
-    uint64_t (*sa)(const struct tree *tree, uint64_t row);
-    uint64_t (*isa)(const struct tree *tree, uint64_t position);
     uint64_t (*psi)(const struct tree *tree, uint64_t row);
-    struct back_step (*back)(const struct tree *tree, uint64_t row);
-    /* The BWT of `rows`, far faster than a row at a time. */
-    void (*bwt)(const struct tree *tree, struct rows rows, uint64_t *codes);
-    /* How often `code` is in the BWT before `row`. */
-    uint64_t (*rank)(const struct tree *tree, uint64_t row, uint64_t code);
     /* From the rows of a string, which are not empty, to those of `code` followed by it. */
     struct rows (*extend)(const struct tree *tree, struct rows rows, uint64_t code);
-    /* The rows of a pattern of bytes; `codes` has 0 for a byte that is not in the text. */
-    struct rows (*search)(const struct tree *tree, const uint8_t *pattern, uint64_t length,
-                          const uint16_t *codes);
-    /* The codes that occur, in order; `number` is below `distinct`. */
-    uint64_t (*code)(const struct tree *tree, uint64_t number);
-    /* The stored samples, of a row or position that is a multiple of its step. */
-    uint64_t (*sa_sample)(const struct tree *tree, uint64_t row);
-    uint64_t (*isa_sample)(const struct tree *tree, uint64_t position);
 };
 
 /* A step that leads nowhere gives the node of all zeros. */
@@ -56,9 +35,6 @@ typedef cstkit_node (*node_pick_fn)(const struct tree *tree, const cstkit_node *
 typedef uint64_t (*node_measure_fn)(const struct tree *tree, const cstkit_node *node);
 
 struct node_ops {
-    uint64_t (*lcp)(const struct tree *tree, uint64_t row);
-    /* The LCP value of a position's row. NULL in the profile that stores them by row. */
-    uint64_t (*lcp_at_position)(const struct tree *tree, uint64_t position);
     /* `rows` must be those of a node. */
     cstkit_node (*at)(const struct tree *tree, struct rows rows);
     cstkit_node (*from_id)(const struct tree *tree, uint64_t id);
@@ -80,10 +56,6 @@ struct tree {
     const void *csa;
     uint64_t key;    /* of the nodes' check words */
     uint64_t length; /* n */
-    uint64_t nodes;
-    uint64_t distinct; /* codes that occur, the sentinel's too */
-    const uint64_t *parentheses;
-    uint64_t parenthesis_count;
 };
 
 /* A node is five words of sdsl's, then this check on them, which is never 0. */

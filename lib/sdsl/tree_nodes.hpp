@@ -93,7 +93,7 @@ template <class Cst> struct nodes {
 
     static cstkit_node child(const tree *self, const cstkit_node *from, uint64_t rank)
     {
-        return rank >= self->distinct
+        return rank >= of(self).csa.sigma
                    ? cstkit_node{}
                    : unless_root(self, of(self).select_child(open(from), rank + 1));
     }
@@ -144,15 +144,6 @@ template <class Cst> struct nodes {
         }
     }
 
-    static void offer_positions(node_ops &ops, sdsl::lcp_permuted_tag /*category*/)
-    {
-        ops.lcp_at_position = [](const tree *self, uint64_t position) {
-            return of(self).lcp.at_position(position);
-        };
-    }
-
-    static void offer_positions(node_ops & /*ops*/, sdsl::lcp_plain_tag /*category*/) {}
-
     static node_ops table()
     {
         node_ops ops{};
@@ -166,8 +157,6 @@ template <class Cst> struct nodes {
         ops.child_by_code = child_by_code;
         ops.string_depth = string_depth;
         ops.walk = walk;
-        ops.lcp = [](const tree *self, uint64_t row) -> uint64_t { return of(self).lcp[row]; };
-        offer_positions(ops, typename Cst::lcp_type::lcp_category());
         ops.id = [](const tree *self, const cstkit_node *from) { return of(self).id(open(from)); };
         ops.degree = [](const tree *self, const cstkit_node *from) {
             return of(self).degree(open(from));

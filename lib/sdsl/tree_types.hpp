@@ -8,35 +8,7 @@
 namespace ck
 {
 
-// sdsl's lcp_support_sada, with the same bytes, but also readable by position: it is given a
-// suffix array in which each row is its own position.
-template <class Csa> class permuted_lcp
-{
-    struct identity {
-        using value_type = uint64_t;
-        uint64_t operator[](uint64_t position) const { return position; }
-    };
-
-    identity positions;
-    sdsl::_lcp_support_sada<identity> values;
-    const Csa *csa = nullptr;
-
-public:
-    using lcp_category = sdsl::lcp_permuted_tag;
-
-    void load(std::istream &in, const Csa *owner)
-    {
-        csa = owner;
-        values.load(in, &positions);
-    }
-    uint64_t size() const { return csa->size(); }
-    uint64_t at_position(uint64_t position) const { return values[position]; }
-    uint64_t operator[](uint64_t row) const { return values[(*csa)[row]]; }
-};
-
-struct permuted {
-    template <class Cst> using type = permuted_lcp<typename Cst::csa_type>;
-};
+using permuted = sdsl::lcp_support_sada<>;
 
 // Not wt_int, sdsl's usual choice for integers: its select() writes to shared buffers.
 template <bool integer, class Bits>

@@ -144,7 +144,6 @@ static void check_scattered(const struct body *body, size_t count)
         EXPECT_EQUAL(results[1][k], known.isa[places[k]]);
         EXPECT_EQUAL(results[2][k], known.lcp[places[k]]);
     }
-    EXPECT_EQUAL(results[2][0], known.tree->node.lcp(known.tree, places[0]));
 }
 
 static void check_bytes(const cstkit_index *index)

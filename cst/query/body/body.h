@@ -92,8 +92,6 @@ bool ck_read_bwt(const struct body *body, uint64_t first, size_t count, uint32_t
 bool ck_read_lcp(const struct body *body, uint64_t first, size_t count, uint64_t *values);
 /* By position: small and sada only. */
 bool ck_read_plcp(const struct body *body, uint64_t first, size_t count, uint64_t *values);
-/* Positions become their rows' LCP values, in place: small and sada only. */
-bool ck_plcp_at(const struct body *body, uint64_t *values, size_t count);
 /* Rows become their LCP values, in place. Any profile; small and sada go by ck_to_positions(). */
 bool ck_lcp_at(const struct body *body, struct job *job, uint64_t *values, size_t count);
 

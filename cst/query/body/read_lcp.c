@@ -172,17 +172,14 @@ bool ck_read_plcp(const struct body *body, uint64_t first, size_t count, uint64_
     return true;
 }
 
-bool ck_plcp_at(const struct body *body, uint64_t *values, size_t count)
-{
-    for (size_t k = 0; k < count; k++)
-        TRY(ck_read_plcp(body, values[k], 1, &values[k]));
-    return true;
-}
-
 bool ck_lcp_at(const struct body *body, struct job *job, uint64_t *values, size_t count)
 {
-    if (body->profile != CSTKIT_PROFILE_FAST)
-        return ck_to_positions(body, job, values, count) && ck_plcp_at(body, values, count);
+    if (body->profile != CSTKIT_PROFILE_FAST) {
+        TRY(ck_to_positions(body, job, values, count));
+        for (size_t k = 0; k < count; k++)
+            TRY(ck_read_plcp(body, values[k], 1, &values[k]));
+        return true;
+    }
     for (size_t done = 0; done < count; done += BATCH)
         TRY(dac_batch_at(body, values + done, min64(BATCH, count - done)));
     return true;
