@@ -117,6 +117,9 @@ def test_more_results_than_come_between_two_callbacks():
     with cstkit.open("x.cst") as index:
         assert np.array_equal(index.locate(b"a")["offset"], np.arange(70_000))
         assert index.count(b"a" * 20_000) == 50_001
+        assert index.next(b"a" * 20_000).tolist() == [(97, 50_000), (cstkit.SEPARATOR, 1)]
+        assert index.count_many([b"a" * (k % 3) + b"a" for k in range(6000)]).tolist() == [
+            70_000, 69_999, 69_998] * 2000
         assert index.extract(1, 20_000) == b"a" * 20_000
 
 

@@ -27,11 +27,18 @@ static bool append(struct cstkit_python_rows *rows, struct cstkit_python_bytes *
 static bool add_row(struct cstkit_python_rows *rows, const uint64_t *row, size_t size)
 {
     const cstkit_options *options = rows->options;
-    if (++rows->count % ROWS_PER_PROGRESS == 0 && !options->progress(NULL, options->user)) {
+    if (++rows->count % ROWS_PER_PROGRESS == 0 && options &&
+        !options->progress(NULL, options->user)) {
         rows->status = CSTKIT_CANCELLED;
         return false;
     }
     return append(rows, &rows->rows, row, size);
+}
+
+bool cstkit_python_location(const cstkit_location *location, void *user)
+{
+    const uint64_t row[] = {location->document, location->offset};
+    return add_row(user, row, sizeof row);
 }
 
 bool cstkit_python_hit(const cstkit_hit *hit, void *user)

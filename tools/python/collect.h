@@ -13,7 +13,7 @@ struct cstkit_python_bytes {
 
 /* The `user` of the callbacks. It starts all zero, but for `options`. */
 struct cstkit_python_rows {
-    const cstkit_options *options; /* its `progress` is asked now and then, with no event */
+    const cstkit_options *options; /* or NULL; its `progress` is called at times, with no event */
     cstkit_status status;          /* why the callback has stopped the query, if it has */
     uint64_t count;
     struct cstkit_python_bytes rows;
@@ -22,6 +22,8 @@ struct cstkit_python_rows {
     int64_t name_count;
 };
 
+/* document, offset */
+CSTKIT_API bool cstkit_python_location(const cstkit_location *location, void *user);
 /* pattern, document, offset, strand */
 CSTKIT_API bool cstkit_python_hit(const cstkit_hit *hit, void *user);
 /* the query's place in `names`, query offset, document, offset, length, strand */

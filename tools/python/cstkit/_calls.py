@@ -11,17 +11,16 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from types import FrameType
-from typing import Any, NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import NamedTuple, TypeVar
 
 from ._arguments import Options
 from ._errors import WrongType, exception_of
-from ._native import CData, decode, ffi, lib, names_of, text_of
+from ._native import CData, ffi, lib, names_of, text_of
+from ._tables import Columns, Table, collect
 
 _KINDS = {value: name for name, value in names_of("cstkit_event_kind", "CSTKIT_EVENT_").items()}
 _SECONDS_TO_STOP = 10
+_Result = TypeVar("_Result")
 
 
 class Event(NamedTuple):
@@ -138,45 +137,19 @@ class Call:
             raise exception_of(status, text_of(error.message))
 
     def collect(self, function: CData, arguments: Sequence[object], collector: CData,
-                columns: Sequence[str | None]) -> NDArray[Any]:
-        """The results as a structured array. `columns` names those of collect.h, or leaves out."""
-        rows = ffi.new("struct cstkit_python_rows *", {"options": self._options.struct})
-        try:
-            self.run(function, *arguments, collector, rows)
-            if rows.status != lib.CSTKIT_OK:
-                raise exception_of(rows.status)
-            return _table(rows, columns)
-        finally:
-            lib.cstkit_python_free(rows)
+                columns: Columns) -> Table:
+        return collect(lambda rows: self.run(function, *arguments, collector, rows), columns,
+                       self._options.struct)
 
 
-def _table(rows: CData, columns: Sequence[str | None]) -> NDArray[Any]:
-    types = {"strand": "U1", "query_name": "O"}
-    table = np.empty(rows.count, [(name, types.get(name, "i8")) for name in columns if name])
-    if rows.count == 0:
-        return table
-    values = np.frombuffer(ffi.buffer(rows.rows.data, rows.rows.size), np.int64)
-    try:
-        for place, name in enumerate(columns):
-            if name == "strand":
-                table[name] = np.array(["+", "-"])[values[place::len(columns)]]
-            elif name == "query_name":
-                names = decode(ffi.unpack(rows.names.data, rows.names.size)).split("\0")
-                table[name] = np.array(names, object)[values[place::len(columns)]]
-            elif name:
-                table[name] = values[place::len(columns)]
-    finally:
-        del values  # a traceback must not show memory that is about to be freed
-    return table
-
-
-def run_aside(work: Callable[[], None]) -> None:
+def run_aside(work: Callable[[], _Result]) -> _Result:
     """For a call with no progress: Ctrl-C ends the wait for it, and it finishes by itself."""
+    results: list[_Result] = []
     raised: list[BaseException] = []
 
     def guarded() -> None:
         try:
-            work()
+            results.append(work())
         except BaseException as exception:
             raised.append(exception)
 
@@ -185,3 +158,4 @@ def run_aside(work: Callable[[], None]) -> None:
     thread.join()
     if raised:
         raise raised.pop()
+    return results[0]

@@ -5,13 +5,14 @@ lock, and cannot pull the index from under another thread.
 """
 import os
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from ._arguments import Options, Path, c_path
 from ._calls import Call, Event, Progress, check_progress, run_aside, running
 from ._errors import Error, exception_of
 from ._native import CData, ffi, lib, text_of
+from ._tables import Columns, Table, collect
 
 # Size and time of the last write.
 Stamp = tuple[int, int]
@@ -84,6 +85,12 @@ class Handle:
         answer = ffi.new(result)
         self.check(function(self.index, *arguments, answer))
         return answer[0]
+
+    def collect(self, function: CData, arguments: Sequence[object], collector: CData,
+                columns: Columns) -> Table:
+        """A query that takes no options, and so starts in microseconds."""
+        return collect(lambda rows: self.check(function(self.index, *arguments, collector, rows)),
+                       columns)
 
     def load_tree(self) -> None:
         if not self._has_tree:

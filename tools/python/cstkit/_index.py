@@ -8,18 +8,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._arguments import FORMATS, PROFILES, Path, Size, c_path, integer
-from ._calls import Progress
+from ._calls import Progress, run_aside
 from ._documents import Documents
 from ._handle import Opened, Stamp
 from ._native import CData, lib
 from ._symbols import Batch, Symbols, address, pattern_of
+from ._tables import Table
 from ._tree import Node, node_at
-
-# A structured array, whose fields each query names.
-Table = NDArray[Any]
 
 # Up to this many symbols take a small part of a second, and so need no way to be cancelled.
 _SHORT = 1 << 14
+# Up to this many hits, threads would save less than starting a call with options costs.
+_FEW = 100
 
 
 class Info(NamedTuple):
@@ -119,6 +119,12 @@ class Index:
     def locate(self, pattern: Symbols, *, limit: int | None = None, strand: str | None = None,
                acgt_only: bool = False, progress: Progress | None = None) -> Table:
         """The occurrences, in order: document, offset and, if one is asked for, strand."""
+        handle = self._opened.handle()
+        symbols, length = pattern_of(pattern, handle.info.symbol_size)
+        plain = limit is None and strand is None and not acgt_only and progress is None
+        if plain and length <= _SHORT and handle.ask(lib.cstkit_count, symbols, length) <= _FEW:
+            return handle.collect(lib.cstkit_locate, (symbols, length), lib.cstkit_python_location,
+                                  ("document", "offset"))
         return self._locate([pattern], None, progress, limit=limit, strand=strand,
                             acgt_only=acgt_only)
 
@@ -150,14 +156,13 @@ class Index:
     def next(self, pattern: Symbols) -> Table:
         """What follows the pattern, most frequent first: symbol, count. An end is SEPARATOR."""
         handle = self._opened.handle()
+        symbols, length = pattern_of(pattern, handle.info.symbol_size)
 
-        def without_options(*arguments: object) -> int:
-            handle.check(lib.cstkit_next(*arguments[:-2]))
-            return int(lib.CSTKIT_OK)
+        def query() -> Table:
+            return handle.collect(lib.cstkit_next, (symbols, length), lib.cstkit_python_next,
+                                  ("symbol", "count"))
 
-        return handle.call(None).collect(
-            without_options, (handle.index, *pattern_of(pattern, handle.info.symbol_size)),
-            lib.cstkit_python_next, ("symbol", "count"))
+        return query() if length <= _SHORT else run_aside(query)
 
     # Matches and repeats
 

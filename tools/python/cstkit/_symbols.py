@@ -12,6 +12,8 @@ from ._native import CData, encode, ffi
 Symbols = str | bytes | bytearray | memoryview | NDArray[np.integer[Any]] | Sequence[int]
 
 _UNSIGNED = {1: np.uint8, 2: np.uint16, 4: np.uint32}
+# bytes.join() takes 80 bytes for each part, which then stay in the cache.
+_JOIN_STEP = 2048
 
 
 def integers(name: str, data: object) -> NDArray[Any]:
@@ -70,7 +72,11 @@ def pattern_of(pattern: Symbols, size: int) -> tuple[CData, int]:
 def _join_texts(patterns: list[Any]) -> tuple[NDArray[Any], NDArray[np.int64]] | None:
     """The quick way, for a list of bytes or of ASCII strings."""
     try:
-        joined = encode("".join(patterns)) if isinstance(patterns[0], str) else b"".join(patterns)
+        if isinstance(patterns[0], str):
+            joined = encode("".join(patterns))
+        else:
+            joined = b"".join([b"".join(patterns[first:first + _JOIN_STEP])
+                               for first in range(0, len(patterns), _JOIN_STEP)])
         lengths = np.fromiter(map(len, patterns), np.int64, len(patterns))
     except TypeError:
         return None
