@@ -133,7 +133,7 @@ INLINE bool advance(const struct search *search, struct lane *lane, struct rows 
     } else {
         lane->failed = true;
         lane->open = false;
-        ck_widen_prefetch(search->matcher, longest->rows);
+        widen_prefetch(&search->matcher->index->body, longest->rows);
     }
     return true;
 }

@@ -103,7 +103,14 @@ bool ck_search_segments(struct matcher *matcher, struct segment *const *segments
 /* ---- Steps toward the root (widen.c) ---- */
 
 /* Starts to fetch what ck_widen() will read. */
-void ck_widen_prefetch(const struct matcher *matcher, struct rows rows);
+INLINE void widen_prefetch(const struct body *body, struct rows rows)
+{
+    if (body->profile == CSTKIT_PROFILE_FAST) {
+        __builtin_prefetch(body->dac_digits.bytes + rows.first / 2);
+        __builtin_prefetch(body->dac_more.bytes + min64(rows.first, body->dac_more.length) / 8);
+    }
+}
+
 /* `rows`, which are not all, are those of a string that starts at `offset` of the strand. Gives its
  * longest prefix that has more rows; or only that prefix's length, if it is below `least`. */
 bool ck_widen(struct matcher *matcher, struct strand strand, uint64_t offset, struct rows rows,

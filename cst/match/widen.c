@@ -4,12 +4,15 @@
  * few reads need little of a mapped index, and no query takes quadratic time. The other profiles
  * have no LCP values by row, and always use the tree. */
 #include "cst/match/matcher.h"
+#include "cst/query/body/pages.h"
 
 /* Rows on each side of a node that are looked at before another way is sought. */
 #define NEAR_ROWS 48u
 #define FAR_ROWS 512u
 /* A step of backward search, alone, takes as long as looking at so many rows. */
 #define ROWS_PER_STEP 48u
+/* Loading the tree takes as long as looking at each row so many times. */
+#define LOADING_ROWS 4u
 #define FIRST_DIGIT_LIMIT 16u
 
 static bool damaged(const struct matcher *matcher)
@@ -26,22 +29,11 @@ static const struct tree *tree_instead_of(struct matcher *matcher, uint64_t toil
     if (tree)
         return tree;
     const uint64_t before = atomic_fetch_add(&matcher->toil, toil);
-    const uint64_t price = index->body.length;
+    const uint64_t price = LOADING_ROWS * index->body.length;
     const uint64_t size = body_size(&index->trailer);
     const bool pays =
         before < price && before + toil >= price && size <= matcher->job->memory_limit / 2;
     return pays && ck_index_tree(index, &tree) == CSTKIT_OK ? tree : NULL;
-}
-
-void ck_widen_prefetch(const struct matcher *matcher, struct rows rows)
-{
-    const struct body *body = &matcher->index->body;
-    if (body->profile != CSTKIT_PROFILE_FAST)
-        return;
-    __builtin_prefetch(body->dac_digits.bytes + rows.first / 2);
-    __builtin_prefetch(body->dac_digits.bytes + rows.end / 2);
-    __builtin_prefetch(body->dac_more.bytes + min64(rows.first, body->dac_more.length) / 8);
-    __builtin_prefetch(body->dac_more.bytes + min64(rows.end, body->dac_more.length) / 8);
 }
 
 /* Checks the first digits of the rows near `row`. */
@@ -69,6 +61,40 @@ INLINE uint64_t lcp_up_to(const struct matcher *matcher, uint64_t row, uint64_t 
             return damaged(matcher);
     }
     return min64(value, most);
+}
+
+/* The top bit of each of 16 digits that is below `least` <= 15. */
+INLINE uint64_t digits_below(uint64_t digits, uint64_t least)
+{
+    const uint64_t ones = UINT64_C(0x0101010101010101);
+    const uint64_t even = (digits & 15 * ones) + (16 - least) * ones;
+    const uint64_t odd = (digits >> 4 & 15 * ones) + (16 - least) * ones;
+    return (~even & 16 * ones) >> 1 | (~odd & 16 * ones) << 3;
+}
+
+/* The usual case in DNA, without a branch that cannot be predicted: the parent's length has one
+ * digit, and its borders are within a word of digits. False if it is not that case. */
+INLINE bool widen_within_words(const struct body *body, struct rows rows, struct match *wider)
+{
+    TRY(rows.first >= 16 && row_count(rows) <= 32 && rows.end + 64 <= body->dac_more.length);
+    const uint64_t first = rows.first - 14;
+    const uint64_t digits_at = body->dac_digits.offset + first / 2;
+    TRY(pages_ready(body->pages, digits_at, 32) &&
+        pages_ready(body->pages, body->dac_more.offset + (first - 1) / 8, 9));
+    /* The digits of 15 rows that end with `rows.first`, and of 15 from `rows.end` on. */
+    const uint64_t above = load64(body->dac_digits.bytes + first / 2) << (4 - first % 2 * 4);
+    const uint64_t below = load64(body->dac_digits.bytes + rows.end / 2) >> (rows.end % 2 * 4);
+    const uint64_t length = max64(above >> 60, below & 15);
+    const uint64_t up = (uint64_t)__builtin_clzll(digits_below(above, length) | 1) / 4;
+    const uint64_t down = lowest_one(digits_below(below, length) | UINT64_C(1) << 63) / 4;
+    *wider = (struct match){{rows.first - up, rows.end + down}, length};
+    /* A row with more digits is inside the parent, so only the four borders must have none. */
+    const uint8_t *more = body->dac_more.bytes;
+    const uint64_t borders[] = {rows.first, rows.end, wider->rows.first, wider->rows.end};
+    unsigned doubt = (up == 15) | (down == 15);
+    for (size_t k = 0; k < COUNT_OF(borders); k++)
+        doubt |= (unsigned)more[borders[k] / 8] >> borders[k] % 8;
+    return !(doubt & 1);
 }
 
 static void widen_by_tree(const struct tree *tree, struct rows rows, struct match *wider)
@@ -141,6 +167,8 @@ bool ck_widen(struct matcher *matcher, struct strand strand, uint64_t offset, st
         widen_by_tree(matcher->index->tree, rows, wider);
         return true;
     }
+    if (widen_within_words(body, rows, wider))
+        return true;
     if (!make_ready(body, rows.first) || !make_ready(body, rows.end))
         return damaged(matcher);
     const uint64_t above = lcp_up_to(matcher, rows.first, UINT64_MAX);
