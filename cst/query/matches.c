@@ -1,1 +1,0 @@
-#include "cst/query/index.h"
