@@ -9,6 +9,8 @@ struct buckets {
     uint64_t lms_count;
     struct array cursors;
     struct array counts; /* the same array when memory is short: then they are counted each time */
+    uint64_t last_symbol,
+        last_planted; /* of the seeds so far: the last one's, and how many have it */
 };
 
 static bool count_byte_block(void *context, const struct block *block)
@@ -104,6 +106,8 @@ static bool clear_block(void *context, const struct block *block)
 struct seeds {
     uint64_t positions[SEED_ROWS];
     uint64_t symbols[SEED_ROWS];
+    uint64_t last_run; /* seeds that have the last one's symbol */
+    uint64_t planted;  /* seeds of earlier blocks that have the first one's */
 };
 
 /* Takes a block of LMS suffixes out of the SA, from the back, with their first symbols. */
@@ -122,12 +126,28 @@ static bool lift_seeds(void *context, const struct block *block)
     if (first_symbol == get(text, seeds->positions[count - 1])) {
         for (size_t k = 0; k < count; k++)
             seeds->symbols[k] = first_symbol;
+        seeds->last_run = count;
         return true;
     }
     for (size_t k = 0; k < count; k++) {
         __builtin_prefetch(address(text, seeds->positions[min64(k + AHEAD, count - 1)]));
         seeds->symbols[k] = get(text, seeds->positions[k]);
     }
+    for (seeds->last_run = 1;
+         seeds->symbols[count - 1 - seeds->last_run] == seeds->symbols[count - 1];)
+        seeds->last_run++;
+    return true;
+}
+
+/* Only a bucket that spans two blocks ties them together. */
+static bool link_seeds(void *context, const struct block *block)
+{
+    struct buckets *buckets = context;
+    struct seeds *seeds = block->scratch;
+    seeds->planted = seeds->symbols[0] == buckets->last_symbol ? buckets->last_planted : 0;
+    buckets->last_symbol = seeds->symbols[block->count - 1];
+    buckets->last_planted =
+        seeds->last_run + (seeds->last_run == block->count ? seeds->planted : 0);
     return true;
 }
 
@@ -136,12 +156,14 @@ static bool plant_seeds(void *context, const struct block *block)
 {
     const struct buckets *buckets = context;
     const struct array sa = buckets->level->sa;
-    const struct array cursors = buckets->cursors;
+    const struct array ends = buckets->cursors;
     const struct seeds *seeds = block->scratch;
-    for (size_t k = 0, count = block->count; k < count; k++) {
-        const uint64_t row = get(cursors, seeds->symbols[k]) - 1;
-        put(cursors, seeds->symbols[k], row);
-        put(sa, row, seeds->positions[k]);
+    uint64_t planted = seeds->planted;
+    for (size_t k = 0, count = block->count, symbol = seeds->symbols[0]; k < count; k++) {
+        planted = (planted & -(uint64_t)(seeds->symbols[k] == symbol)) + 1;
+        symbol = seeds->symbols[k];
+        ASSERT(get(ends, symbol) - planted >= buckets->lms_count - 1 - block->first - k);
+        put(sa, get(ends, symbol) - planted, seeds->positions[k]);
     }
     return true;
 }
@@ -169,8 +191,10 @@ bool ck_induce(const struct level *level, uint64_t lms_count)
     TRY(allocate_buckets(&buckets) && set_cursors(&buckets, true));
     TRY(ck_parallel(job,
                     (struct loop){level->length - lms_count, MIB, 0, clear_block, NULL, &buckets}));
-    TRY(ck_parallel(job, (struct loop){lms_count, block_rows(job, SEED_ROWS), sizeof(struct seeds),
-                                       lift_seeds, plant_seeds, &buckets}));
+    TRY(ck_parallel_then(job,
+                         (struct loop){lms_count, block_rows(job, SEED_ROWS), sizeof(struct seeds),
+                                       lift_seeds, link_seeds, &buckets},
+                         plant_seeds));
 
     struct array l_ends = {NULL, level->sa.shift};
     ck_span(job, level->progress[2]);

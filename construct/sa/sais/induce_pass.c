@@ -1,13 +1,15 @@
-/* One induction pass on several threads. Fetching the symbol before a suffix is the cache miss that
- * costs most, and any thread may do it for a block of rows ahead of time. Moving the predecessors
- * to their buckets must go in order, so the threads take turns at that. A row that is filled after
- * its block may have been fetched is marked "late", and is fetched when its turn comes.
+/* One induction pass on several threads. A block of rows takes three steps:
  *
- *     fetch block 7        | place 7 | fetch block 9        | place 9 |
- *               fetch block 8        | place 8 | fetch block 10       | place 10
+ *     fetch block 7       | place | store | fetch block 9       | place | store
+ *             fetch block 8       | place | store | fetch block 10      | place | store
  *
- * The placing thread owns the cursors and the late marks, and is the only one to fill rows. A
- * fetching thread owns its batch, and writes only to take the flags off its block's entries.
+ * Fetching the symbols before its suffixes and storing their predecessors are the cache misses, and
+ * any thread may take those. Placing them, which moves the buckets' cursors, goes in order.
+ *
+ * Each of T threads holds one block, and block k is placed only once k - T is stored. So while k is
+ * placed, none from k + T on is fetched yet, and none from k + 2T on will be before k is stored.
+ * Nearer rows are stored at once. Those before k + T are also marked "late", and are fetched when
+ * their turn comes. The placing thread owns the cursors and those marks.
  *
  * Rows are counted in steps: from the front in the L pass, from the back in the S pass. */
 #include "construct/sa/sais/level.h"
@@ -16,7 +18,7 @@
  * blocks make more rows late. */
 #define BLOCK_STEPS 8192u
 #define NO_STEP UINT64_MAX
-/* Placing takes a quarter to a third of a pass, so more would only wait for their turn. */
+/* Placing takes about a sixth of a pass, so more would only wait for their turn. */
 #define MAX_THREADS 8u
 
 /* The predecessors that a block induces. */
@@ -24,7 +26,7 @@ struct batch {
     size_t count;
     uint32_t steps[BLOCK_STEPS + 1]; /* within the block */
     uint64_t entries[BLOCK_STEPS + AHEAD + 1];
-    uint64_t symbols[BLOCK_STEPS + AHEAD];
+    uint64_t symbols[BLOCK_STEPS + AHEAD]; /* once placed, their rows, or NO_STEP if stored */
 };
 
 /* Late steps of one block, with a summary bit per word. */
@@ -35,11 +37,13 @@ struct late {
 
 struct pass {
     const struct level *level;
+    bool s_pass;
     struct array cursors, l_ends;
     uint64_t flag;
     unsigned block_shift;
     unsigned threads;
-    struct late late[MAX_THREADS]; /* by block number modulo MAX_THREADS */
+    struct late late[MAX_THREADS];        /* by block number modulo MAX_THREADS */
+    _Atomic uint64_t stored[MAX_THREADS]; /* the same: one more than the last block stored */
 };
 
 /* What the compiler is to treat as constant. */
@@ -166,22 +170,27 @@ INLINE void clear_first_late(struct late *late, uint64_t step)
     late->summary[step / 4096] &= ~((uint64_t)!late->words[step / 64] << (step / 64 % 64));
 }
 
-/* Moves an entry to its bucket. Returns true if that made a step late. */
-INLINE bool place(struct pass *pass, const struct view *view, uint64_t fetched_end, uint64_t entry,
-                  uint64_t bucket)
+INLINE uint64_t take_row(const struct view *view, uint64_t bucket)
 {
     const uint64_t row = get(view->cursors, bucket) - view->shape.s_pass;
-    ASSERT(bucket < pass->level->sigma && row <= view->last_row);
+    ASSERT(row <= view->last_row);
     put(view->cursors, bucket, row + !view->shape.s_pass);
+    return row;
+}
+
+/* Stores an entry while `block` is placed, and marks it if it is late. */
+INLINE void store_at_once(struct pass *pass, const struct view *view, const struct block *block,
+                          uint64_t row, uint64_t entry)
+{
     store_entry(view->sa, row, entry);
     const uint64_t step = mirror(view, row);
-    if (__builtin_expect(step >= fetched_end, 1) || !is_candidate(view, entry))
-        return false;
+    ASSERT(step >= block->first);
+    if (step >> pass->block_shift >= block->index + pass->threads || !is_candidate(view, entry))
+        return;
     struct late *late = &pass->late[(step >> pass->block_shift) % MAX_THREADS];
     const uint64_t within = step & low_bits(pass->block_shift);
     set_bit(late->words, within);
     set_bit(late->summary, within / 64);
-    return true;
 }
 
 INLINE void place_block(struct pass *pass, const struct block *block, struct shape shape)
@@ -189,8 +198,7 @@ INLINE void place_block(struct pass *pass, const struct block *block, struct sha
     const struct view view = view_of(pass, shape);
     struct batch *batch = block->scratch;
     struct late *late = &pass->late[block->index % MAX_THREADS];
-    /* Each thread holds one block, so none beyond this has been fetched. */
-    const uint64_t fetched_end = (block->index + pass->threads) << pass->block_shift;
+    const uint64_t near_end = (block->index + 2 * (uint64_t)pass->threads) << pass->block_shift;
     const size_t count = batch->count;
     batch->steps[count] = UINT32_MAX;
     uint64_t next_late = first_late(late);
@@ -202,66 +210,90 @@ INLINE void place_block(struct pass *pass, const struct block *block, struct sha
             uint64_t symbol;
             /* The fetching thread may have seen it after all. */
             if (next_late < batch->steps[k] && fetch(pass, &view, row, &entry, &symbol))
-                place(pass, &view, fetched_end, entry, symbol);
+                store_at_once(pass, &view, block, take_row(&view, symbol), entry);
             next_late = first_late(late);
         }
         if (k == count)
             return;
-        if (shape.text_shift > 0) {
-            /* Past the end of the batch lie symbols of earlier ones, which are as valid. */
-            __builtin_prefetch(address(view.cursors, batch->symbols[k + AHEAD]), 1);
-            __builtin_prefetch(address(view.sa, get(view.cursors, batch->symbols[k + AHEAD / 2])),
-                               1);
-        }
-        if (place(pass, &view, fetched_end, batch->entries[k], batch->symbols[k]))
+        /* Past the end of the batch lies rubbish, which is harmless to prefetch. */
+        if (shape.text_shift > 0)
+            __builtin_prefetch(address(view.cursors, (uint32_t)batch->symbols[k + AHEAD]), 1);
+        const uint64_t row = batch->symbols[k] = take_row(&view, batch->symbols[k]);
+        if (__builtin_expect(mirror(&view, row) < near_end, 0)) {
+            store_at_once(pass, &view, block, row, batch->entries[k]);
+            batch->symbols[k] = NO_STEP;
             next_late = first_late(late);
+        }
     }
 }
 
-INLINE void run_shaped(struct pass *pass, const struct block *block, bool placing,
+INLINE void store_block(const struct pass *pass, const struct block *block, struct shape shape)
+{
+    const struct array sa = view_of(pass, shape).sa;
+    const struct batch *batch = block->scratch;
+    const uint64_t *rows = batch->symbols;
+    for (size_t k = 0, count = batch->count; k < count; k++) {
+        if (shape.text_shift > 0 && k + AHEAD < count)
+            __builtin_prefetch(address(sa, rows[k + AHEAD] + (rows[k + AHEAD] == NO_STEP)), 1);
+        if (rows[k] != NO_STEP)
+            store_entry(sa, rows[k], batch->entries[k]);
+    }
+}
+
+enum action { FETCH, PLACE, STORE };
+
+INLINE void run_shaped(struct pass *pass, const struct block *block, enum action action,
                        struct shape shape)
 {
-    if (placing)
+    if (action == FETCH)
+        fetch_block(pass, block, shape);
+    else if (action == PLACE)
         place_block(pass, block, shape);
     else
-        fetch_block(pass, block, shape);
+        store_block(pass, block, shape);
 }
 
 /* The usual shapes get code of their own. */
-INLINE bool run(struct pass *pass, const struct block *block, bool s_pass, bool placing)
+INLINE bool run(struct pass *pass, const struct block *block, bool s_pass, enum action action)
 {
     const struct level *level = pass->level;
     const struct shape shape = {s_pass, level->text.shift, level->sa.shift, pass->flag};
     const bool usual = shape.flagged && shape.entry_shift == 2;
     if (usual && shape.text_shift == 0)
-        run_shaped(pass, block, placing, (struct shape){s_pass, 0, 2, true});
+        run_shaped(pass, block, action, (struct shape){s_pass, 0, 2, true});
     else if (usual && shape.text_shift == 1)
-        run_shaped(pass, block, placing, (struct shape){s_pass, 1, 2, true});
+        run_shaped(pass, block, action, (struct shape){s_pass, 1, 2, true});
     else if (usual && shape.text_shift == 2)
-        run_shaped(pass, block, placing, (struct shape){s_pass, 2, 2, true});
+        run_shaped(pass, block, action, (struct shape){s_pass, 2, 2, true});
     else
-        run_shaped(pass, block, placing, shape);
+        run_shaped(pass, block, action, shape);
     return true;
 }
 
-static bool fetch_l(void *pass, const struct block *block)
+static bool fetch_rows(void *context, const struct block *block)
 {
-    return run(pass, block, false, false);
+    struct pass *pass = context;
+    return pass->s_pass ? run(pass, block, true, FETCH) : run(pass, block, false, FETCH);
 }
 
-static bool place_l(void *pass, const struct block *block)
+static bool place_rows(void *context, const struct block *block)
 {
-    return run(pass, block, false, true);
+    struct pass *pass = context;
+    const struct job *job = pass->level->job;
+    const uint64_t due = block->index - pass->threads;
+    for (unsigned rounds = 0;
+         block->index >= pass->threads && pass->stored[due % MAX_THREADS] <= due;
+         ck_pause(job, &rounds))
+        TRY(job_ok(job));
+    return pass->s_pass ? run(pass, block, true, PLACE) : run(pass, block, false, PLACE);
 }
 
-static bool fetch_s(void *pass, const struct block *block)
+static bool store_rows(void *context, const struct block *block)
 {
-    return run(pass, block, true, false);
-}
-
-static bool place_s(void *pass, const struct block *block)
-{
-    return run(pass, block, true, true);
+    struct pass *pass = context;
+    run(pass, block, false, STORE);
+    pass->stored[block->index % MAX_THREADS] = block->index + 1;
+    return true;
 }
 
 bool ck_induce_pass(const struct level *level, bool s_pass, struct array cursors,
@@ -273,6 +305,7 @@ bool ck_induce_pass(const struct level *level, bool s_pass, struct array cursors
     const unsigned all_threads = job->threads;
     struct pass pass = {
         .level = level,
+        .s_pass = s_pass,
         .cursors = cursors,
         .l_ends = l_ends,
         .flag = entry_flag(level),
@@ -280,9 +313,11 @@ bool ck_induce_pass(const struct level *level, bool s_pass, struct array cursors
         .threads = steps < block_rows(job, 1024) ? 1 : (unsigned)min64(all_threads, MAX_THREADS),
     };
     job->threads = pass.threads;
-    const bool done = ck_parallel(
-        job, (struct loop){level->length, (size_t)1 << pass.block_shift, sizeof(struct batch),
-                           s_pass ? fetch_s : fetch_l, s_pass ? place_s : place_l, &pass});
+    const bool done =
+        ck_parallel_then(job,
+                         (struct loop){level->length, (size_t)1 << pass.block_shift,
+                                       sizeof(struct batch), fetch_rows, place_rows, &pass},
+                         store_rows);
     job->threads = all_threads;
     return done;
 }

@@ -7,6 +7,8 @@
 
 /* More slices would mostly collect the same substrings again. */
 #define MAX_SLICES 4u
+/* Their entries stay in the second cache level from naming to handing out. */
+#define BLOCK_PAIRS 4096u
 /* At most half of all positions are LMS, and a batch may start with one and end with two more. */
 #define BATCH_WORDS ((DICTIONARY_BATCH - 3) / 32)
 
@@ -21,6 +23,9 @@ struct naming {
     struct slot *slots;
     uint64_t entry_counts[MAX_SLICES];
     _Atomic bool overflowed;
+    struct pair *pairs; /* of all slices, in the space of their tables: first bytes, and entry */
+    const uint64_t *borders; /* of blocks of sorted pairs, which part no equal keys */
+    uint64_t sigma;
 };
 
 /* Eight bytes from `depth` on, first byte highest, and 0xff past the end: a substring sorts after
@@ -82,36 +87,85 @@ static int compare_rests(const void *left, const void *right, void *context)
     return (one->length < other->length) - (one->length > other->length);
 }
 
-/* Sorts the entries of all slices, in the space of their tables, and gives each its name. */
-static bool name_entries(struct naming *naming, unsigned slices, struct pair *pairs,
-                         uint64_t *sigma)
+static bool list_entries(void *context, const struct block *block)
 {
-    uint64_t count = 0;
-    for (unsigned slice = 0; slice < slices; slice++) {
-        for (uint64_t k = 0; k < naming->entry_counts[slice]; k++) {
-            const uint64_t number = slice * naming->most_slots / 2 + k;
-            const struct entry *entry = &naming->entries[number];
-            pairs[count++] = (struct pair){
-                padded_key(naming->level->text.bytes, entry->position, entry->length, 0), number};
-        }
+    const struct naming *naming = context;
+    struct pair *pairs = naming->pairs;
+    for (uint64_t slice = 0; slice < block->index; slice++)
+        pairs += naming->entry_counts[slice];
+    for (uint64_t k = 0; k < naming->entry_counts[block->index]; k++) {
+        const uint64_t number = block->index * naming->most_slots / 2 + k;
+        const struct entry *entry = &naming->entries[number];
+        pairs[k] = (struct pair){
+            padded_key(naming->level->text.bytes, entry->position, entry->length, 0), number};
     }
-    TRY(ck_sort_pairs_parallel(naming->level->job, pairs, count));
-    *sigma = 0;
-    for (uint64_t first = 0, end; first < count; first = end) {
-        end = end_of_equal_keys(pairs, first, count);
-        __builtin_prefetch(&naming->entries[pairs[min64(end + 16, count - 1)].value]);
+    return true;
+}
+
+/* Settles a block's ties, and turns its keys into names from 0. The scratch gets their number. */
+static bool name_block(void *context, const struct block *block)
+{
+    const struct naming *naming = context;
+    struct pair *pairs = naming->pairs;
+    const uint64_t stop = naming->borders[block->index + 1];
+    uint64_t names = 0;
+    for (uint64_t first = naming->borders[block->index], end; first < stop; first = end) {
+        end = end_of_equal_keys(pairs, first, stop);
+        __builtin_prefetch(&naming->entries[pairs[min64(end + 16, stop - 1)].value]);
         /* A key that ends in padding is the whole substring, unless the 0xff is real. */
         bool all_short = true;
         for (uint64_t k = first; k < end; k++)
             all_short &= naming->entries[pairs[k].value].length <= 8;
         if (!all_short && end - first > 1)
-            qsort_r(pairs + first, end - first, sizeof *pairs, compare_rests, naming);
+            qsort_r(pairs + first, end - first, sizeof *pairs, compare_rests, context);
         for (uint64_t k = first; k < end; k++) {
-            *sigma += k == first || (!all_short && compare_rests(&pairs[k - 1], &pairs[k], naming));
-            naming->entries[pairs[k].value].key = *sigma - 1;
+            names += k == first || (!all_short && compare_rests(&pairs[k - 1], &pairs[k], context));
+            pairs[k].key = names - 1;
         }
     }
+    *(uint64_t *)block->scratch = names;
     return true;
+}
+
+/* The scratch gets the block's first name. */
+static bool count_names(void *context, const struct block *block)
+{
+    struct naming *naming = context;
+    uint64_t *names = block->scratch;
+    naming->sigma += *names;
+    *names = naming->sigma - *names;
+    return true;
+}
+
+static bool hand_out_names(void *context, const struct block *block)
+{
+    const struct naming *naming = context;
+    const uint64_t first_name = *(const uint64_t *)block->scratch;
+    for (uint64_t k = naming->borders[block->index]; k < naming->borders[block->index + 1]; k++)
+        naming->entries[naming->pairs[k].value].key = first_name + naming->pairs[k].key;
+    return true;
+}
+
+/* Sorts the entries of all slices, and gives each its name. */
+static bool name_entries(struct naming *naming, unsigned slices)
+{
+    struct job *job = naming->level->job;
+    uint64_t count = 0;
+    for (unsigned slice = 0; slice < slices; slice++)
+        count += naming->entry_counts[slice];
+    naming->pairs = (void *)naming->slots;
+    TRY(ck_parallel(job, (struct loop){slices, 1, 0, list_entries, NULL, naming}) &&
+        ck_sort_pairs_parallel(job, naming->pairs, count));
+    const size_t step = block_rows(job, BLOCK_PAIRS);
+    uint64_t *borders = ck_alloc(job, count / step + 2, sizeof *borders);
+    TRY(naming->borders = borders);
+    uint64_t blocks = 0;
+    for (; borders[blocks] < count; blocks++)
+        borders[blocks + 1] =
+            end_of_equal_keys(naming->pairs, min64(borders[blocks] + step, count) - 1, count);
+    return ck_parallel_then(
+        job, (struct loop){blocks, 1, sizeof(uint64_t), name_block, count_names, naming},
+        hand_out_names);
 }
 
 static bool rename_slice(void *context, const struct block *block)
@@ -178,7 +232,8 @@ bool ck_name_by_hash(const struct level *level, struct reduction *reduction)
     if (naming.overflowed)
         return true;
     reduction->length = reduction->lms_count;
-    TRY(name_entries(&naming, slices, (void *)naming.slots, &reduction->sigma));
+    TRY(name_entries(&naming, slices));
+    reduction->sigma = naming.sigma;
     /* As for DNA. The next level reads its text at random, and half the size misses less. */
     naming.narrow = reduction->sigma <= (job->tiny ? 32 : UINT16_MAX + 1);
     TRY(ck_parallel(job, (struct loop){slices, 1, 0, rename_slice, NULL, &naming}));
