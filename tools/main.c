@@ -12,8 +12,10 @@ static const struct {
     {"Querying an index", &info_command},
     {NULL, &count_command},
     {NULL, &locate_command},
+    {NULL, &next_command},
     {NULL, &extract_command},
     {NULL, &repeats_command},
+    {NULL, &duplicates_command},
     {NULL, &mems_command},
     {NULL, &draw_command},
     {"Building a stage at a time, in this order", &text_command},
@@ -37,7 +39,7 @@ static void print_overview(void)
     for (size_t i = 0; i < LENGTH_OF(commands); i++) {
         if (commands[i].heading)
             printf("\n%s:\n", commands[i].heading);
-        printf("  %-9s %s\n", commands[i].command->name, commands[i].command->summary);
+        printf("  %-10s %s\n", commands[i].command->name, commands[i].command->summary);
     }
     puts("\n`cstkit COMMAND --help` lists a command's options; `cstkit --version` prints the\n"
          "version. Exit status: 0 done, 1 failed, 2 wrong usage.");

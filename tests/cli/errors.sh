@@ -15,6 +15,7 @@ refused 2 "unknown option '--hex'" build text -o x --hex
 refused 2 '--output needs a value' build text -o
 refused 2 '--force takes no value' build text -o x --force=yes
 refused 2 '--output INDEX is missing' build text
+refused 2 'standard output' build text -o -
 refused 2 'missing argument' build -o x
 refused 2 "unexpected argument 'b'" count index a b
 refused 2 '--cache DIR is missing' sa
@@ -50,6 +51,10 @@ refused 1 'cstkit sa' bwt --cache c
 : > empty.fa
 refused 1 'no documents in empty.fa' build -q empty.fa -o x
 [[ ! -e x ]]
+
+# Abbreviations that a release took stay good, though later options start alike.
+cstkit text -q text --cache c --t 1
+cstkit mems -q index text --min-length 9 --k
 
 # A full standard output is an error; a closed pipe is none.
 status=0

@@ -1,12 +1,14 @@
 #!/bin/bash
-# Runs the manual's examples: in a console block, what follows a $ line is its output.
+# Runs the manual's examples: in a console block, what follows a $ line is its output. A block
+# that names a file after its language is saved as that.
 # shellcheck source=tests/cli/common.sh
 source "$(dirname "$0")/common.sh"
 
-needs dot gzip jq
+needs dot gzip jq python3
 
-for page in command-line inputs; do
+for page in command-line inputs recipes; do
     mkdir $page
+    awk -v page=$page '/^```/ { file = $2; next } file { print > (page "/" file) }' "$top_srcdir/docs/$page.md"
     # shellcheck disable=SC2016
     sed -n '/^```console$/,/^```$/{/^```/!p}' "$top_srcdir/docs/$page.md" > shown
     [[ -s shown ]]

@@ -24,9 +24,16 @@ enum option_id {
     OPTION_DOCUMENT,
     OPTION_NTH,
     OPTION_MIN_LENGTH,
+    OPTION_STRAND,
+    OPTION_ACGT_ONLY,
+    OPTION_KIND,
+    OPTION_MAX_COUNT,
+    OPTION_LIMIT,
+    OPTION_KEEP_FIRST,
     OPTION_OUTPUT,
     OPTION_PROFILE,
     OPTION_DUMP_AS,
+    OPTION_MEMS_AS,
     OPTION_NO_SENTINEL,
     OPTION_JSON,
     OPTION_DOCUMENTS,
@@ -56,8 +63,9 @@ enum option_id {
     (WITH(FORMAT) | WITH(KEEP_CASE) | WITH(DECOMPRESS) | WITH(TEXT_FIELD) | WITH(NAME_FIELD) | \
      WITH(SEPARATOR))
 #define CACHE_OPTIONS (WITH(CACHE) | WITH(ID))
-#define PATTERN_OPTIONS \
-    (WITH(PLAIN_PROFILE) | WITH(HEX) | WITH(PATTERNS) | (INPUT_OPTIONS & ~WITH(KEEP_CASE)))
+#define PATTERN_OPTIONS (INPUT_OPTIONS | WITH(PLAIN_PROFILE) | WITH(HEX) | WITH(PATTERNS))
+#define DNA_OPTIONS (WITH(STRAND) | WITH(ACGT_ONLY))
+_Static_assert(OPTION_COUNT <= 64, "a set of options is one word");
 
 struct arguments {
     const struct command *command;
@@ -67,6 +75,8 @@ struct arguments {
     uint64_t number[OPTION_COUNT];  /* a number, a size, or a choice's place in its list */
     cstkit_options options;
 };
+
+struct query;
 
 struct command {
     const char *name;
@@ -78,13 +88,13 @@ struct command {
     size_t min_operands, max_operands;
     /* One of these two, which return the exit status. The first operand names a query's index. */
     int (*run)(struct arguments *arguments);
-    int (*query)(const struct arguments *arguments, const cstkit_index *index);
+    int (*query)(struct query *query);
 };
 
 extern const struct command build_command, text_command, sa_command, bwt_command, wt_command,
     lcp_command, bp_command, cst_command, status_command, dump_command, verify_command,
     info_command, count_command, locate_command, extract_command, repeats_command, mems_command,
-    draw_command;
+    duplicates_command, next_command, draw_command;
 
 /* Parses `argv`, whose first entry is the subcommand's name, runs it, and checks standard output.
  */
@@ -101,6 +111,7 @@ int run_build_with(const char *program, int argc, char **argv, build_fn build, b
 
 /* All that main() has to set up: signal handlers, and standard descriptors that were closed. */
 void set_up_signals(void);
+void set_signal_handler(int number, void (*handler)(int));
 /* Between these two, SIGINT and SIGTERM ask the library to cancel; elsewhere they end the process
  * at once. The second ends it by the signal, if one came. */
 void defer_signals(void);

@@ -10,6 +10,9 @@ static const char *const lcp_algorithms[] = {
     "external", NULL};
 static const char *const entry_types[] = {"u32", "u40", "u64", NULL};
 static const char *const dump_forms[] = {"text", "u32", "u64", "npy", NULL};
+static const char *const mems_forms[] = {"text", "paf", NULL};
+static const char *const strands[] = {"forward", "reverse", "both", NULL};
+static const char *const kinds[] = {"all", "unique", "smem", NULL};
 
 #define SORTER_HELP "suffix sorter (default: auto, the fastest that fits the memory)"
 #define LCP_HELP                                                                                \
@@ -43,14 +46,33 @@ const struct option_spec option_specs[OPTION_COUNT] = {
                               .choices = profile_names},
     [OPTION_HEX] = {"Query", "hex", FLAG,
                     .help = "patterns are bytes in hexadecimal, such as 7f454c46"},
-    [OPTION_PATTERNS] = {"Query", "patterns", TEXT, "FILE",
-                         .help =
-                             "read a pattern from each line of FILE, or of standard input for -"},
+    [OPTION_PATTERNS] =
+        {"Query", "patterns", TEXT, "FILE",
+         .help = "read a pattern from each line or record of FILE, or of standard input for -"},
     [OPTION_DOCUMENT] = {"Query", "document", TEXT, "NAME", .help = "the document of a collection"},
     [OPTION_NTH] = {"Query", "nth", NUMBER, "N", "which of the documents of that name (default: 1)",
                     .max = UINT64_MAX, .fallback = 1},
     [OPTION_MIN_LENGTH] = {"Query", "min-length", NUMBER, "L", "the shortest length to report",
                            .max = UINT64_MAX},
+    [OPTION_STRAND] = {"Query", "strand", CHOICE, "STRAND",
+                       "DNA and RNA: search the query as it is, its reverse complement, or both "
+                       "(default: as it is, with no column for the strand)",
+                       .choices = strands},
+    [OPTION_ACGT_ONLY] = {"Query", "acgt-only", FLAG,
+                          .help = "nothing matches but A, C, G, and T or U"},
+    [OPTION_KIND] = {"Query", "kind", CHOICE, "KIND",
+                     "all matches (default), those that occur once in the index, or those that no "
+                     "other contains in the query",
+                     .choices = kinds},
+    [OPTION_MAX_COUNT] = {"Query", "max-count", NUMBER, "K",
+                          "leave out matches that occur more than K times in the index",
+                          .max = UINT64_MAX},
+    [OPTION_LIMIT] = {"Query", "limit", NUMBER, "K",
+                      "print at most K occurrences of a pattern; they need not be its first",
+                      .max = UINT64_MAX},
+    [OPTION_KEEP_FIRST] = {"Query", "keep-first", FLAG,
+                           .help = "a window counts only if it also occurs earlier, so that "
+                                   "cutting the ranges out leaves one copy"},
     [OPTION_OUTPUT] = {"Output", "output", TEXT, "INDEX", "the index file to write", .letter = 'o'},
     [OPTION_PROFILE] = {"Output", "profile", CHOICE, "PROFILE",
                         "the kind of tree (default: fast); small takes half the space",
@@ -58,6 +80,9 @@ const struct option_spec option_specs[OPTION_COUNT] = {
     [OPTION_DUMP_AS] = {"Output", "as", CHOICE, "FORM",
                         "text, little-endian integers or a NumPy file (default: text)",
                         .choices = dump_forms},
+    [OPTION_MEMS_AS] = {"Output", "as", CHOICE, "FORM",
+                        "the fields above, or the Pairwise mApping Format (default: text)",
+                        .choices = mems_forms},
     [OPTION_NO_SENTINEL] = {"Output", "no-sentinel", FLAG,
                             .help = "leave out the sentinel, or its row"},
     [OPTION_JSON] = {"Output", "json", FLAG, .help = "print JSON"},

@@ -27,6 +27,7 @@ extern const char *const format_names[];
 extern const char *const profile_names[];
 
 enum dump_form { AS_TEXT, AS_U32, AS_U64, AS_NPY };
+enum mems_form { AS_FIELDS, AS_PAF };
 
 /* Plain decimal digits and nothing else. */
 bool parse_number(const char *text, uint64_t *number);

@@ -9,28 +9,40 @@ struct voice voice = {.program = "cstkit"};
 
 static int output_errno;
 
-static void say_line(const char *format, va_list values, bool point_to_help)
+static struct line compose(const char *format, va_list values, bool point_to_help)
 {
-    if (voice.silent)
-        return;
-    char line[2048];
-    (void)vsnprintf(line, sizeof line, format, values);
-    for (char *at = line; *at; at++)
+    char message[2048];
+    (void)vsnprintf(message, sizeof message, format, values);
+    for (char *at = message; *at; at++)
         if ((unsigned char)*at < ' ' || *at == '\x7f')
             *at = '?';
+    struct line line;
     if (point_to_help)
-        (void)fprintf(stderr, "%s: %s (see '%s %s%s--help')\n", voice.program, line, voice.program,
-                      voice.command ? voice.command : "", voice.command ? " " : "");
+        (void)snprintf(line.text, sizeof line.text, "%s: %s (see '%s %s%s--help')\n", voice.program,
+                       message, voice.program, voice.command ? voice.command : "",
+                       voice.command ? " " : "");
     else
-        (void)fprintf(stderr, "%s: %s\n", voice.program, line);
+        (void)snprintf(line.text, sizeof line.text, "%s: %s\n", voice.program, message);
+    return line;
 }
 
-#define SAY_LINE(format, point_to_help)          \
-    do {                                         \
-        va_list values;                          \
-        va_start(values, format);                \
-        say_line(format, values, point_to_help); \
-        va_end(values);                          \
+struct line line_of(const char *format, ...)
+{
+    va_list values;
+    va_start(values, format);
+    const struct line line = compose(format, values, false);
+    va_end(values);
+    return line;
+}
+
+#define SAY_LINE(format, point_to_help)                                  \
+    do {                                                                 \
+        va_list values;                                                  \
+        va_start(values, format);                                        \
+        const struct line line = compose(format, values, point_to_help); \
+        va_end(values);                                                  \
+        if (!voice.silent)                                               \
+            (void)fputs(line.text, stderr);                              \
     } while (0)
 
 void say(const char *format, ...)

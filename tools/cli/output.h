@@ -21,6 +21,11 @@ void say(const char *format, ...) PRINTF_LIKE;
 int failure(const char *format, ...) PRINTF_LIKE;
 int usage_error(const char *format, ...) PRINTF_LIKE;
 int out_of_memory(void);
+/* What say() would print. */
+struct line {
+    char text[2304];
+};
+struct line line_of(const char *format, ...) PRINTF_LIKE;
 /* Prints nothing for CSTKIT_OK. `error` is NULL for the calls that have no message. */
 int exit_status_of(cstkit_status status, const cstkit_error *error);
 

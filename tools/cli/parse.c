@@ -180,7 +180,14 @@ static void fill_options(struct arguments *arguments)
     options->text_field = text[OPTION_TEXT_FIELD];
     options->name_field = text[OPTION_NAME_FIELD];
     options->separator = number[OPTION_SEPARATOR];
-    options->flags = (text[OPTION_SEPARATOR] ? CSTKIT_USE_SEPARATOR : 0) |
+    options->limit = number[OPTION_LIMIT];
+    options->max_count = number[OPTION_MAX_COUNT];
+    if (text[OPTION_STRAND])
+        options->strand = (cstkit_strand)(CSTKIT_STRAND_FORWARD + number[OPTION_STRAND]);
+    options->kind = (cstkit_kind)number[OPTION_KIND];
+    options->flags = (text[OPTION_ACGT_ONLY] ? CSTKIT_ACGT_ONLY : 0) |
+                     (text[OPTION_KEEP_FIRST] ? CSTKIT_KEEP_FIRST : 0) |
+                     (text[OPTION_SEPARATOR] ? CSTKIT_USE_SEPARATOR : 0) |
                      (text[OPTION_FORCE] ? CSTKIT_FORCE : 0) |
                      (text[OPTION_KEEP_CASE] ? CSTKIT_KEEP_CASE : 0) |
                      (text[OPTION_DECOMPRESS] ? CSTKIT_DECOMPRESS : 0) |

@@ -4,13 +4,11 @@
 #include "tools/cli/overwrite.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #define PLAN_ROW "%-6s %-28s %12s %12s\n"
 
-static void show_message(const struct arguments *arguments, const cstkit_event *event)
+void show_message(const struct arguments *arguments, const cstkit_event *event)
 {
     if (event->kind == CSTKIT_EVENT_WARNING)
         say("warning: %s", event->message);
@@ -130,12 +128,6 @@ static int conclude(const struct run *run)
     if (run->shows_stages && run->stage_count > 1)
         show_line("total", length.text, run->seconds, run->peak);
     return run->arguments->text[OPTION_REPORT] && !voice.silent ? write_report(run) : EXIT_DONE;
-}
-
-static bool terminal_can_draw(void)
-{
-    const char *terminal = getenv("TERM");
-    return isatty(STDERR_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0);
 }
 
 int run_with_progress(struct arguments *arguments, long_call call)

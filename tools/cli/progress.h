@@ -27,7 +27,7 @@ struct run {
     double seconds;
     uint64_t peak;
     uint64_t planned_memory, planned_disk;
-    bool shows_stages, on_terminal, bar_visible;
+    bool shows_stages, on_terminal, bar_visible, output_is_file;
     double bar_time;
 };
 
@@ -35,11 +35,14 @@ typedef cstkit_status (*long_call)(const struct arguments *arguments, cstkit_err
 
 /* Makes the call, writes the report if one is asked for, and returns the exit status. */
 int run_with_progress(struct arguments *arguments, long_call call);
+/* Prints a note or a warning; other events are passed over. */
+void show_message(const struct arguments *arguments, const cstkit_event *event);
 /* For calls whose results go to standard output: shows only their notes and warnings. */
 void show_messages_only(struct arguments *arguments);
 
 /* ---- The bar (bar.c) ---- */
 
+bool terminal_can_draw(void);
 void draw_bar(struct run *run, const struct stage_record *stage, double fraction);
 void erase_bar(struct run *run);
 

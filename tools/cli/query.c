@@ -1,36 +1,91 @@
 #include "tools/cli/query.h"
 
-#include "tools/cli/progress.h"
+#include "tools/cli/mapped_file.h"
 
-#include <inttypes.h>
-#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+/* Most queries are over before a bar could be read. */
+#define BAR_DELAY_SECONDS 0.5
+
+static bool on_event(const cstkit_event *event, void *user)
+{
+    struct query *query = user;
+    struct run *run = &query->run;
+    if (event->kind != CSTKIT_EVENT_PROGRESS) {
+        erase_bar(run);
+        show_message(query->arguments, event);
+    } else if (run->on_terminal && monitor_seconds(&run->monitor) > BAR_DELAY_SECONDS) {
+        const bool known = query->width > 0 && event->fraction >= 0;
+        draw_bar(run, run->stages, known ? query->done + query->width * event->fraction : -1);
+    }
+    return true;
+}
+
+static void follow_progress(struct query *query, struct arguments *arguments)
+{
+    struct run *run = &query->run;
+    struct stat output;
+    run->on_terminal = !arguments->text[OPTION_QUIET] && terminal_can_draw();
+    run->output_is_file = fstat(STDOUT_FILENO, &output) == 0 && !isatty(STDOUT_FILENO) &&
+                          (S_ISREG(output.st_mode) || S_ISCHR(output.st_mode));
+    (void)snprintf(run->stages->name, sizeof run->stages->name, "%s", arguments->command->name);
+    monitor_start(&run->monitor, false);
+    arguments->options.progress = on_event;
+    arguments->options.user = query;
+}
 
 int run_query(struct arguments *arguments)
 {
-    show_messages_only(arguments);
-    cstkit_index *index = NULL;
-    cstkit_error error;
-    cstkit_status status = cstkit_open(arguments->operands[0], &arguments->options, &index, &error);
-    if (status != CSTKIT_OK)
-        return exit_status_of(status, &error);
-    int exit_status = arguments->command->query(arguments, index);
-    (void)output_works(); /* before errno changes */
-    cstkit_close(index);
-    return exit_status;
-}
-
-const char *document_name(const cstkit_index *index, uint64_t document)
-{
-    const char *name = NULL;
-    return cstkit_document(index, document, &name, NULL, NULL) == CSTKIT_OK ? name : "";
-}
-
-void print_location(const cstkit_index *index, const cstkit_location *location)
-{
-    if (cstkit_index_info(index)->collection) {
-        const char *name = document_name(index, location->document);
-        print_field(name, strlen(name));
-        putchar('\t');
+    struct query query = {.arguments = arguments, .options = &arguments->options, .width = 1};
+    follow_progress(&query, arguments);
+    struct mapped_file file;
+    cstkit_status status = open_mapped(arguments, &file, &query.error);
+    int exit_status = EXIT_DONE;
+    if (status == CSTKIT_OK) {
+        query.index = file.index;
+        query.info = cstkit_index_info(file.index);
+        exit_status = arguments->command->query(&query);
+        (void)output_works(); /* before errno changes */
+        status = close_mapped(&file, &query.error);
     }
-    printf("%" PRIu64, location->offset);
+    erase_bar(&query.run);
+    arguments->options.progress = NULL;
+    arguments->options.user = NULL;
+    return status == CSTKIT_OK ? exit_status : exit_status_of(status, &query.error);
+}
+
+int query_status(struct query *query, cstkit_status status)
+{
+    if (status == CSTKIT_OK)
+        status = query->failure;
+    if (status == CSTKIT_OK)
+        return EXIT_DONE;
+    erase_bar(&query->run);
+    if (!*query->error.message)
+        (void)snprintf(query->error.message, sizeof query->error.message, "%.800s: %s",
+                       query->arguments->operands[0], cstkit_status_message(status));
+    return exit_status_of(status, &query->error);
+}
+
+struct answering {
+    struct query *query;
+    batch_fn answer;
+};
+
+static int answer_and_flush(const struct pattern_batch *batch, void *context)
+{
+    const struct answering *answering = context;
+    const int status = answering->answer(batch, answering->query);
+    if (output_works())
+        (void)fflush(stdout);
+    return status;
+}
+
+int answer_patterns(struct query *query, batch_fn answer)
+{
+    if (query->arguments->text[OPTION_PATTERNS])
+        query->width = 0;
+    return for_each_batch(query->arguments, query->index, answer_and_flush,
+                          &(struct answering){query, answer});
 }

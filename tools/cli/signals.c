@@ -11,7 +11,7 @@
 static atomic_bool deferring;
 static atomic_int caught;
 
-static void set_handler(int number, void (*handler)(int))
+void set_signal_handler(int number, void (*handler)(int))
 {
     struct sigaction action = {.sa_handler = handler, .sa_flags = SA_RESTART | SA_NODEFER};
     sigemptyset(&action.sa_mask);
@@ -21,7 +21,7 @@ static void set_handler(int number, void (*handler)(int))
 /* The parent should see the signal, so that a shell's loop stops too. */
 static void end_by(int number)
 {
-    set_handler(number, SIG_DFL);
+    set_signal_handler(number, SIG_DFL);
     (void)raise(number);
     _exit(128 + number); /* process 1 of a container cannot be ended by a signal of its own */
 }
@@ -39,7 +39,7 @@ static void on_stop(int number)
     if (!deferring)
         end_by(number);
     if (atomic_exchange(&caught, number) == 0) {
-        set_handler(SIGALRM, on_alarm);
+        set_signal_handler(SIGALRM, on_alarm);
         alarm(GRACE_SECONDS);
     }
 }
@@ -59,15 +59,15 @@ static void catch_unless_ignored(int number)
 {
     struct sigaction inherited;
     if (sigaction(number, NULL, &inherited) != 0 || inherited.sa_handler != SIG_IGN)
-        set_handler(number, on_stop);
+        set_signal_handler(number, on_stop);
 }
 
 void set_up_signals(void)
 {
     occupy_closed_descriptors();
     /* These two become failed writes, which are handled where they happen. */
-    set_handler(SIGXFSZ, SIG_IGN);
-    set_handler(SIGPIPE, SIG_IGN);
+    set_signal_handler(SIGXFSZ, SIG_IGN);
+    set_signal_handler(SIGPIPE, SIG_IGN);
     catch_unless_ignored(SIGINT);
     catch_unless_ignored(SIGTERM);
 }

@@ -82,12 +82,14 @@ static bool print_leaf(struct drawing *drawing, cstkit_node leaf, uint64_t id)
 {
     uint64_t position = 0;
     cstkit_location location;
+    const char *name = NULL;
     if (!succeeded(drawing, cstkit_suffix_number(drawing->index, leaf, &position)) ||
-        !succeeded(drawing, cstkit_location_of(drawing->index, position, &location)))
+        !succeeded(drawing, cstkit_location_of(drawing->index, position, &location)) ||
+        !succeeded(drawing, cstkit_document(drawing->index, location.document, &name, NULL, NULL)))
         return false;
     printf("  n%" PRIu64 " [shape=box, label=\"", id);
     if (cstkit_index_info(drawing->index)->collection) {
-        print_name(document_name(drawing->index, location.document));
+        print_name(name);
         putchar(':');
     }
     printf("%" PRIu64 "\"];\n", location.offset);
@@ -108,8 +110,10 @@ static cstkit_step draw_node(cstkit_node node, void *user)
     return drawn && output_works() ? CSTKIT_CONTINUE : CSTKIT_STOP;
 }
 
-static int draw(const struct arguments *arguments, const cstkit_index *index)
+static int draw(struct query *query)
 {
+    const struct arguments *arguments = query->arguments;
+    const cstkit_index *index = query->index;
     uint64_t nodes = cstkit_index_info(index)->nodes;
     if (nodes > arguments->number[OPTION_MAX_NODES])
         return failure("%s has %" PRIu64
@@ -123,7 +127,7 @@ static int draw(const struct arguments *arguments, const cstkit_index *index)
     cstkit_status status =
         cstkit_walk(index, cstkit_root(index), CSTKIT_DEPTH_FIRST, draw_node, &drawing);
     puts("}");
-    return exit_status_of(status != CSTKIT_OK ? status : drawing.status, NULL);
+    return query_status(query, status != CSTKIT_OK ? status : drawing.status);
 }
 
 const struct command draw_command = {

@@ -90,16 +90,18 @@ static cstkit_status print_documents(bool json, const cstkit_index *index)
     return CSTKIT_OK;
 }
 
-static int describe(const struct arguments *arguments, const cstkit_index *index)
+static int describe(struct query *query)
 {
+    const struct arguments *arguments = query->arguments;
+    const cstkit_index *index = query->index;
     bool json = arguments->text[OPTION_JSON] != NULL;
     bool documents = arguments->text[OPTION_DOCUMENTS] != NULL;
     if (documents && !json)
-        return exit_status_of(print_documents(false, index), NULL);
+        return query_status(query, print_documents(false, index));
     if (json)
         puts("{");
-    print_facts(json, cstkit_index_info(index));
-    print_parts(json, cstkit_index_info(index));
+    print_facts(json, query->info);
+    print_parts(json, query->info);
     cstkit_status status = CSTKIT_OK;
     if (documents) {
         printf(",\n  \"document_list\": [");
@@ -108,7 +110,7 @@ static int describe(const struct arguments *arguments, const cstkit_index *index
     }
     if (json)
         puts("\n}");
-    return exit_status_of(status, NULL);
+    return query_status(query, status);
 }
 
 const struct command info_command = {

@@ -1,35 +1,72 @@
+#include "tools/cli/options.h"
 #include "tools/cli/query.h"
 
-#include <inttypes.h>
 #include <string.h>
 
-static bool print_mem(const cstkit_mem *mem, void *index)
+/* PAF's word for a mapping quality that is not known. */
+#define NO_QUALITY 255
+
+static bool begin_mem(struct query *query, const cstkit_mem *mem)
 {
-    print_field(mem->query_name, strlen(mem->query_name));
-    printf("\t%" PRIu64 "\t%s", mem->query_offset,
-           cstkit_index_info(index)->collection ? "" : "-\t");
-    print_location(index, &mem->location);
-    printf("\t%" PRIu64 "\n", mem->length);
+    return begin_result(query, &(struct label){mem->query_name, strlen(mem->query_name)},
+                        &mem->location);
+}
+
+static bool print_mem(const cstkit_mem *mem, void *user)
+{
+    struct query *query = user;
+    if (!begin_mem(query, mem))
+        return false;
+    print_number_then(mem->query_offset, '\t');
+    print_document_name(query);
+    print_number_then(mem->location.offset, '\t');
+    print_number_then(mem->length, query->options->strand ? '\t' : '\n');
+    if (query->options->strand)
+        print_strand_then(mem->strand, '\n');
     return output_works();
 }
 
-static int list_mems(const struct arguments *arguments, const cstkit_index *index)
+static void print_span(uint64_t whole, uint64_t start, uint64_t length)
 {
-    cstkit_error error;
-    cstkit_status status =
-        cstkit_mems_file(index, arguments->operands[1], arguments->number[OPTION_MIN_LENGTH],
-                         print_mem, (void *)index, &arguments->options, &error);
-    return exit_status_of(status, &error);
+    print_number_then(whole, '\t');
+    print_number_then(start, '\t');
+    print_number_then(start + length, '\t');
+}
+
+static bool print_paf(const cstkit_mem *mem, void *user)
+{
+    struct query *query = user;
+    if (!begin_mem(query, mem))
+        return false;
+    print_span(mem->query_length, mem->query_offset, mem->length);
+    print_strand_then(mem->strand, '\t');
+    print_document_name(query);
+    print_span(query->document_length, mem->location.offset, mem->length);
+    print_number_then(mem->length, '\t'); /* the symbols that match, */
+    print_number_then(mem->length, '\t'); /* out of these */
+    print_number_then(NO_QUALITY, '\n');
+    return output_works();
+}
+
+static int list_mems(struct query *query)
+{
+    const struct arguments *arguments = query->arguments;
+    const cstkit_mem_fn print = arguments->number[OPTION_MEMS_AS] == AS_PAF ? print_paf : print_mem;
+    return query_status(query, cstkit_mems_file(query->index, arguments->operands[1],
+                                                arguments->number[OPTION_MIN_LENGTH], print, query,
+                                                query->options, &query->error));
 }
 
 const struct command mems_command = {
     .name = "mems",
     .synopsis = "INDEX QUERY --min-length L",
-    .summary = "List all maximal exact matches with a query",
+    .summary = "List the maximal exact matches with a query",
     .details = "QUERY is read as an input of build is, and its case is folded if the index's was. "
-               "Prints QNAME, QOFFSET, NAME, OFFSET and LENGTH, tab-separated, for the forward "
-               "strand. Offsets count from 0. NAME is - unless the index is a collection.",
-    .options = INPUT_OPTIONS | WITH(PLAIN_PROFILE) | WITH(MIN_LENGTH),
+               "Prints QNAME, QOFFSET, NAME, OFFSET and LENGTH, tab-separated; with --strand, then "
+               "+ or -. Offsets count from 0, and are those of the leftmost symbol on the forward "
+               "strand. NAME is - unless the index is a collection.",
+    .options = INPUT_OPTIONS | DNA_OPTIONS | WITH(PLAIN_PROFILE) | WITH(MIN_LENGTH) | WITH(KIND) |
+               WITH(MAX_COUNT) | WITH(MEMS_AS),
     .required = WITH(MIN_LENGTH),
     .min_operands = 2,
     .max_operands = 2,

@@ -1,19 +1,20 @@
 #include "tools/cli/query.h"
 
-#include <inttypes.h>
-
-static bool print_repeat(const cstkit_repeat *repeat, void *index)
+static bool print_repeat(const cstkit_repeat *repeat, void *query)
 {
-    printf("%" PRIu64 "\t%" PRIu64 "\t", repeat->length, repeat->count);
-    print_location(index, &repeat->location);
-    putchar('\n');
+    if (!begin_result(query, NULL, &repeat->location))
+        return false;
+    print_number_then(repeat->length, '\t');
+    print_number_then(repeat->count, '\t');
+    print_place_then(query, &repeat->location, '\n');
     return output_works();
 }
 
-static int list_repeats(const struct arguments *arguments, const cstkit_index *index)
+static int list_repeats(struct query *query)
 {
-    uint64_t min_length = arguments->number[OPTION_MIN_LENGTH];
-    return exit_status_of(cstkit_repeats(index, min_length, print_repeat, (void *)index), NULL);
+    return query_status(
+        query, cstkit_repeats_with(query->index, query->arguments->number[OPTION_MIN_LENGTH],
+                                   print_repeat, query, query->options, &query->error));
 }
 
 const struct command repeats_command = {
@@ -22,7 +23,7 @@ const struct command repeats_command = {
     .summary = "List the maximal repeats, longest first",
     .details = "Prints LENGTH, COUNT and the place of one occurrence, tab-separated. The place is "
                "OFFSET, or in a collection NAME and OFFSET.",
-    .options = WITH(PLAIN_PROFILE) | WITH(MIN_LENGTH),
+    .options = WITH(PLAIN_PROFILE) | WITH(MIN_LENGTH) | WITH(ACGT_ONLY),
     .required = WITH(MIN_LENGTH),
     .min_operands = 1,
     .max_operands = 1,

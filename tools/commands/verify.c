@@ -1,3 +1,4 @@
+#include "tools/cli/mapped_file.h"
 #include "tools/cli/output.h"
 #include "tools/cli/progress.h"
 
@@ -7,13 +8,13 @@ static cstkit_status call_verify(const struct arguments *arguments, cstkit_error
 {
     if (arguments->options.cache)
         return cstkit_verify_cache(&arguments->options, error);
-    cstkit_index *index = NULL;
-    cstkit_status status = cstkit_open(arguments->operands[0], &arguments->options, &index, error);
-    if (status == CSTKIT_OK) {
-        status = cstkit_verify(index, &arguments->options, error);
-        cstkit_close(index);
-    }
-    return status;
+    struct mapped_file file;
+    cstkit_status status = open_mapped(arguments, &file, error);
+    if (status != CSTKIT_OK)
+        return status;
+    status = cstkit_verify(file.index, &arguments->options, error);
+    const cstkit_status closing = close_mapped(&file, error);
+    return closing != CSTKIT_OK ? closing : status;
 }
 
 static int run_verify(struct arguments *arguments)

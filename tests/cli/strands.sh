@@ -1,0 +1,44 @@
+#!/bin/bash
+# The options for DNA, on answers that can be checked by eye.
+# shellcheck source=tests/cli/common.sh
+source "$(dirname "$0")/common.sh"
+
+printf '>a\nGGATTACAGGNNNNNNCC\n>b\nTTTGTAATCAA\n' > genome.fa
+cstkit build -q genome.fa -o genome.cst
+
+prints 1 cstkit count genome.cst GATTACA
+prints 1 cstkit count genome.cst GATTACA --strand reverse
+prints 2 cstkit count genome.cst gattaca --strand both
+prints 'a\t1' cstkit locate genome.cst GATTACA
+prints 'a\t1\t+' cstkit locate genome.cst GATTACA --strand forward
+prints 'a\t1\t+\nb\t2\t-' cstkit locate genome.cst GATTACA --strand both
+prints 'TGTAATC\ta\t1\t-\nTGTAATC\tb\t2\t+' cstkit locate genome.cst --patterns - --strand both <<< TGTAATC
+prints 3 cstkit count genome.cst NNNN
+prints 0 cstkit count genome.cst NNNN --acgt-only
+prints '5\t2\ta\t11' cstkit repeats genome.cst --min-length 5
+prints '' cstkit repeats genome.cst --min-length 5 --acgt-only
+
+printf '>q\nCCCGATTACAT\n' > query.fa
+mems() { cstkit mems genome.cst query.fa --min-length 7 "$@" 2> log; }
+prints 'q\t3\ta\t1\t7' mems
+grep -q -- --strand log || fail 'no note names --strand'
+prints 'q\t3\ta\t1\t7\t+\nq\t3\tb\t2\t7\t-' mems --strand both
+[[ ! -s log ]] || ! grep -q -- --strand log
+prints 'q\t11\t3\t10\t+\ta\t18\t1\t8\t7\t7\t255\nq\t11\t3\t10\t-\tb\t11\t2\t9\t7\t7\t255' \
+    mems --strand both --as paf
+
+printf '>r\nACGTTCCCACGTTGGG\n' > twice.fa
+printf '>q\nTACGTTCA\n' > query.fa
+cstkit build -q twice.fa -o twice.cst
+twice=(mems -q twice.cst query.fa --min-length 5)
+prints 'q\t1\tr\t0\t6\nq\t1\tr\t8\t5' cstkit "${twice[@]}" --kind all
+for option in '--kind unique' '--kind smem' '--max-count 1'; do
+    # shellcheck disable=SC2086 # two arguments
+    prints 'q\t1\tr\t0\t6' cstkit "${twice[@]}" $option
+done
+
+printf 'the quick brown fox' > text
+cstkit build -q text -o text.cst
+refused 2 DNA count text.cst fox --strand both
+refused 2 DNA locate text.cst fox --strand reverse
+refused 2 DNA mems -q text.cst text --min-length 3 --strand both

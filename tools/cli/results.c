@@ -1,0 +1,68 @@
+/* Prints results. There may be millions a second, where printf() would cost as much as the search.
+ */
+#include "tools/cli/query.h"
+
+#include <string.h>
+
+static bool look_up_document(struct query *query, uint64_t document)
+{
+    if (query->name && query->document == document)
+        return true;
+    query->failure =
+        cstkit_document(query->index, document, &query->name, NULL, &query->document_length);
+    if (query->failure != CSTKIT_OK)
+        return false;
+    query->document = document;
+    query->name_size = strlen(query->name);
+    return true;
+}
+
+bool begin_result(struct query *query, const struct label *label, const cstkit_location *location)
+{
+    /* Results may reach the bar's terminal, through a pipe too. */
+    if (query->run.on_terminal && !query->run.output_is_file) {
+        erase_bar(&query->run);
+        query->run.on_terminal = false;
+    }
+    if (location && !look_up_document(query, location->document))
+        return false;
+    if (label && label->text) {
+        print_field(label->text, label->size);
+        putchar_unlocked('\t');
+    }
+    return true;
+}
+
+void print_number_then(uint64_t number, char next)
+{
+    char digits[20];
+    size_t count = 0;
+    do
+        digits[count++] = (char)('0' + number % 10);
+    while (number /= 10);
+    while (count > 0)
+        putchar_unlocked(digits[--count]);
+    putchar_unlocked(next);
+}
+
+void print_document_name(const struct query *query)
+{
+    if (query->info->collection)
+        print_field(query->name, query->name_size);
+    else
+        putchar_unlocked('-');
+    putchar_unlocked('\t');
+}
+
+void print_place_then(const struct query *query, const cstkit_location *location, char next)
+{
+    if (query->info->collection)
+        print_document_name(query);
+    print_number_then(location->offset, next);
+}
+
+void print_strand_then(cstkit_strand strand, char next)
+{
+    putchar_unlocked(strand == CSTKIT_STRAND_REVERSE ? '-' : '+');
+    putchar_unlocked(next);
+}
