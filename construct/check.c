@@ -222,13 +222,12 @@ bool ck_check_against_text(struct job *job, const struct text *text, const struc
     return true;
 }
 
-/* A pass that compares the BWT with one segment of the text, or fills it from that. */
+/* A pass that compares the BWT with one segment of the text. */
 struct segment {
     struct checking checking;
     uint8_t *codes;
     unsigned shift;
     uint64_t first, count;
-    bool fills;
 };
 
 static bool match_segment(void *context, const struct block *block)
@@ -250,21 +249,17 @@ static bool match_segment(void *context, const struct block *block)
     for (size_t k = 0; k < count; k++) {
         __builtin_prefetch(segment->codes + (places[min64(k + 32, count - 1)] << segment->shift));
         const uint64_t code = symbol_at(segment->codes, segment->shift, places[k]);
-        if (!segment->fills && bwt[rows[k]] != code)
+        if (bwt[rows[k]] != code)
             return mismatch(&segment->checking, check->bwt, block->first + rows[k]);
-        bwt[rows[k]] = code;
     }
-    return !segment->fills || ck_vector_write(job, check->bwt, block->first, block->count, bwt);
+    return true;
 }
 
-static bool match_segments(struct segment *segment, const struct vector *codes, double done)
+static bool match_segments(struct segment *segment, const struct vector *codes, uint64_t size,
+                           double done)
 {
     struct job *job = segment->checking.job;
     const uint64_t length = codes->length;
-    const uint64_t room =
-        ck_memory_left(job) - min64(ck_memory_left(job), (job->threads + 2) * MIB);
-    const uint64_t size =
-        div_up(length, job->tiny ? 3 : div_up(length, max64(room, MIB) >> segment->shift));
     const double begun = job->span_end;
     TRY(segment->codes = ck_alloc(job, size, (size_t)1 << segment->shift));
     for (segment->first = 0; segment->first < length; segment->first += size) {
@@ -287,15 +282,22 @@ static bool check_in_segments(struct job *job, struct check check, const struct 
                               unsigned shift)
 {
     const double done = job->span_end;
-    struct segment segment = {{.job = job, .check = &check}, .shift = shift, .fills = !check.bwt};
+    const double half = (job->span_start + done) / 2;
+    job->span_end = job->span_start;
+    TRY(check.counts = ck_count_codes(job, codes, check.sigma));
+    const uint64_t left = ck_memory_left(job);
+    const uint64_t room = max64(left - min64(left, (2 * job->threads + 2) * MIB), MIB) >> shift;
+    const uint64_t size = div_up(check.length, job->tiny ? 3 : div_up(check.length, room));
+    struct segment segment = {{.job = job, .check = &check}, .shift = shift};
     struct vector made = {NULL, 0, check.length, 8u << shift};
-    if (segment.fills) {
-        TRY(made.file = ck_scratch(job, vector_end(&made)));
+    if (check.bwt) {
+        TRY(match_segments(&segment, codes, size, half));
+    } else {
+        ck_span(job, half);
+        TRY((made.file = ck_scratch(job, vector_end(&made))) &&
+            ck_bwt_by_segments(job, codes, size, check.sa, &made));
         check.bwt = &made;
     }
-    job->span_end = job->span_start;
-    TRY((check.counts = ck_count_codes(job, codes, check.sigma)) &&
-        match_segments(&segment, codes, (job->span_start + done) / 2));
     ck_span(job, done);
     return check_arrays(job, &check);
 }

@@ -256,8 +256,9 @@ static bool find_duplicates(struct job *job, const cstkit_index *index, uint64_t
     job->event.length = index->corpus.length;
     TRY(ck_stage_started(job, "duplicates", "sweep"));
     ck_span(job, 0.05);
-    TRY(ck_scan_open(job, index, &search.scan) &&
-        mark_rows(&search, index->info.profile == CSTKIT_PROFILE_FAST ? 0.2 : 0.6));
+    TRY(ck_scan_open(job, index, &search.scan));
+    search.scan.reserved = index->corpus.length / 8;
+    TRY(mark_rows(&search, index->info.profile == CSTKIT_PROFILE_FAST ? 0.2 : 0.6));
     if (search.joined_count > 0) {
         TRY(find_positions(&search, 0.88));
         ck_span(job, 0.97);

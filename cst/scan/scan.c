@@ -41,14 +41,14 @@ static struct file *scratch_on_disk(struct job *job, uint64_t size)
     return file;
 }
 
-static bool is_plenty(const struct job *job, uint64_t size)
+static bool is_plenty(const struct scan *scan, uint64_t size)
 {
-    return !job->tiny && size <= ck_memory_left(job) / 3;
+    return !scan->job->tiny && 3 * size + scan->reserved <= ck_memory_left(scan->job);
 }
 
 struct file *ck_scan_scratch(const struct scan *scan, uint64_t size)
 {
-    if (!is_plenty(scan->job, size))
+    if (!is_plenty(scan, size))
         return scratch_on_disk(scan->job, size);
     const void *memory = ck_alloc(scan->job, size + SLACK, 1);
     return memory ? ck_file_in_memory(scan->job, memory, size, "scratch memory") : NULL;
@@ -100,7 +100,7 @@ static struct file *bytes_of_tree(const struct scan *scan, uint64_t size)
     if (!index->file)
         return copy_of_tree(scan, size);
     /* Loads of whole words may pass the tree's end, and a plain sdsl file has nothing there. */
-    if (is_plenty(job, size) && index->file->size >= size + 8) {
+    if (is_plenty(scan, size) && index->file->size >= size + 8) {
         struct file *mapped = ck_file_in_memory(job, index->body.map, size, index->path);
         return mapped && ck_defer(job, keep, &mapped->size, size) ? mapped : NULL;
     }
@@ -113,7 +113,8 @@ static struct file *bytes_of_tree(const struct scan *scan, uint64_t size)
 
 bool ck_scan_open(struct job *job, const cstkit_index *index, struct scan *scan)
 {
-    *scan = (struct scan){job, index, index->corpus.length, index->corpus.sigma, {0}, {.depth = 0}};
+    *scan = (struct scan){
+        .job = job, .index = index, .length = index->corpus.length, .sigma = index->corpus.sigma};
     const uint64_t size = body_size(&index->trailer);
     /* The index's directory had room for the build. */
     const char *beside = ck_directory_of(job, index->path);

@@ -28,6 +28,7 @@ struct scan {
     uint64_t length, sigma;
     struct layout layout;
     struct plain_wavelet wavelet;
+    uint64_t reserved; /* memory that scratch must leave for a later step */
 };
 
 /* Checks every page, and all that the passes need to stay within bounds: the lengths of the arrays,

@@ -1,4 +1,5 @@
 /* cstkit_verify() passes right indexes, and catches wrong ones whose checksums are right. */
+#include "construct/check.h"
 #include "cst/index/trailer.h"
 #include "tests/query/sample.h"
 
@@ -328,6 +329,55 @@ START_TEST(wrong_records)
 }
 END_TEST
 
+enum { ROWS = 301 };
+
+static cstkit_status check_in_segments(const uint8_t *text, uint64_t *const arrays[3], bool has_bwt)
+{
+    const struct corpus corpus = {.length = ROWS, .sigma = 4};
+    struct vector codes;
+    struct vector vectors[3];
+    struct job job;
+    ck_assert(ck_job_begin(&job, NULL) && ck_vector_in_memory(&job, text, ROWS, 8, "text", &codes));
+    for (size_t k = 0; k < 3; k++)
+        ck_assert(ck_vector_in_memory(&job, arrays[k], ROWS, 64, "array", &vectors[k]));
+    ck_check_against_file(&job, &corpus, &codes, &vectors[0], has_bwt ? &vectors[1] : NULL,
+                          &vectors[2], CSTKIT_ERR_DAMAGED);
+    return ck_job_end(&job, NULL);
+}
+
+/* The arrays of a cache whose text does not fit the memory, with two entries swapped. */
+START_TEST(wrong_arrays)
+{
+    uint8_t text[ROWS] = {0};
+    uint64_t bwt[ROWS];
+    uint64_t random = 4;
+    repetitive_text(&random, 3, 40, text, ROWS - 1);
+    uint64_t *sa = naive_sa(text, ROWS - 1, 1);
+    uint64_t *const arrays[] = {sa, bwt, naive_lcp(text, ROWS - 1, 1, sa)};
+    for (size_t row = 0; row < ROWS; row++)
+        bwt[row] = text[(sa[row] + ROWS - 1) % ROWS];
+    ck_assert_int_eq(setenv("CSTKIT_TEST", "tiny", 1), 0);
+    ck_assert_int_eq(check_in_segments(text, arrays, _i), CSTKIT_OK);
+    for (size_t round = 0; round < 60; round++) {
+        uint64_t *entry = arrays[_i ? round % 3 : round % 2 * 2] + random_below(&random, ROWS - 1);
+        const uint64_t pair[] = {entry[0], entry[1]};
+        entry[0] = pair[1];
+        entry[1] = pair[0];
+        EXPECT_EQUAL(check_in_segments(text, arrays, _i),
+                     pair[0] == pair[1] ? CSTKIT_OK : CSTKIT_ERR_DAMAGED);
+        memcpy(entry, pair, sizeof pair);
+    }
+    /* The arrays agree with each other, and with the counts of another text. */
+    const uint8_t first = text[0];
+    const size_t other = strspn((const char *)text, (const char[]){(char)first, 0});
+    text[0] = text[other];
+    text[other] = first;
+    ck_assert_int_eq(check_in_segments(text, arrays, _i), CSTKIT_ERR_DAMAGED);
+    free(sa);
+    free(arrays[2]);
+}
+END_TEST
+
 int main(void)
 {
     Suite *suite = suite_create("verify");
@@ -339,5 +389,6 @@ int main(void)
     tcase_add_loop_test(cases, any_bit, 0, 2 * PROFILE_COUNT);
     tcase_add_test(cases, every_page);
     tcase_add_test(cases, wrong_records);
+    tcase_add_loop_test(cases, wrong_arrays, 0, 2);
     return run_suite(suite);
 }
