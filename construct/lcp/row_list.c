@@ -52,6 +52,9 @@ TARGET_AVX512 static size_t list_avx512(const uint8_t *small, size_t count, uint
 size_t ck_list_capped(enum cpu_level cpu, const uint8_t *small, size_t count, uint8_t cap,
                       uint32_t *list)
 {
+    /* In most texts the large values keep to a few regions of rows. */
+    if (!memchr(small, cap, count))
+        return 0;
     const size_t whole = count / 64 * 64;
     size_t listed = BY_CPU(cpu, list_portable, list_avx2, list_avx512)(small, whole, cap, list);
     for (size_t row = whole; row < count; row++) {

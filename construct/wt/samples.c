@@ -19,29 +19,62 @@ struct sampling {
 struct buffers {
     uint64_t sa[CHUNK_ROWS + 64];
     uint64_t samples[BLOCK_ROWS / SA_SAMPLE_RATE];
-    struct {
-        uint64_t bit, row;
-    } found[CHUNK_ROWS];
+    uint64_t sampled[CHUNK_ROWS / 64]; /* a bit per row */
+    uint64_t rows[CHUNK_ROWS + 8];
 };
+
+/* Sets the bit of each row whose position is sampled. Reads `sa` in whole groups of 64. */
+static void mark_portable(const uint64_t *sa, size_t words, uint64_t *sampled)
+{
+    for (size_t word = 0; word < words; word++, sa += 64) {
+        uint8_t flags[64];
+        for (size_t k = 0; k < 64; k++)
+            flags[k] = (uint8_t)sa[k] % ISA_SAMPLE_RATE == 0;
+        sampled[word] = gather_bits(flags);
+    }
+}
+
+#ifdef HAVE_X86_KERNELS
+TARGET_AVX2 static void mark_avx2(const uint64_t *sa, size_t words, uint64_t *sampled)
+{
+    const __m256i low = _mm256_set1_epi64x(ISA_SAMPLE_RATE - 1);
+    for (size_t word = 0; word < words; word++, sa += 64) {
+        uint64_t bits = 0;
+        for (unsigned k = 0; k < 64; k += 4) {
+            const __m256i rest = _mm256_and_si256(_mm256_loadu_si256((const void *)(sa + k)), low);
+            const __m256i is_zero = _mm256_cmpeq_epi64(rest, _mm256_setzero_si256());
+            bits |= (uint64_t)_mm256_movemask_pd(_mm256_castsi256_pd(is_zero)) << k;
+        }
+        sampled[word] = bits;
+    }
+}
+
+TARGET_AVX512 static void mark_avx512(const uint64_t *sa, size_t words, uint64_t *sampled)
+{
+    const __m512i low = _mm512_set1_epi64(ISA_SAMPLE_RATE - 1);
+    for (size_t k = 0; k < 8 * words; k++)
+        ((uint8_t *)sampled)[k] = _mm512_testn_epi64_mask(_mm512_loadu_si512(sa + 8 * k), low);
+}
+#endif
 
 static void sample_inverse(const struct sampling *sampling, struct buffers *buffers, uint64_t first,
                            size_t count)
 {
     const unsigned width = sampling->sa_samples.width;
-    size_t found = 0;
-    for (size_t done = 0; done < count; done += 64) {
-        uint8_t flags[64];
-        for (size_t k = 0; k < 64; k++)
-            flags[k] = (uint8_t)buffers->sa[done + k] % ISA_SAMPLE_RATE == 0;
-        for (uint64_t rows = gather_bits(flags) & low_bits(count - done); rows; rows &= rows - 1) {
-            const size_t k = done + lowest_one(rows);
-            buffers->found[found].bit = buffers->sa[k] / ISA_SAMPLE_RATE * width;
-            __builtin_prefetch(&sampling->isa_samples[buffers->found[found].bit / 64], 1);
-            buffers->found[found++].row = first + k;
-        }
-    }
+    const size_t words = div_up(count, 64);
+    BY_CPU(sampling->job->cpu, mark_portable, mark_avx2, mark_avx512)
+    (buffers->sa, words, buffers->sampled);
+    buffers->sampled[words - 1] &= low_bits(count - 64 * (words - 1));
+    const size_t found = list_ones(buffers->sampled, 0, words, buffers->rows);
     for (size_t k = 0; k < found; k++)
-        ck_bits_merge(sampling->isa_samples, buffers->found[k].bit, &buffers->found[k].row, width);
+        __builtin_prefetch(
+            &sampling->isa_samples[buffers->sa[buffers->rows[k]] / ISA_SAMPLE_RATE * width / 64],
+            1);
+    for (size_t k = 0; k < found; k++) {
+        const uint64_t row = first + buffers->rows[k];
+        ck_bits_merge(sampling->isa_samples,
+                      buffers->sa[buffers->rows[k]] / ISA_SAMPLE_RATE * width, &row, width);
+    }
 }
 
 static bool sample_block(void *context, const struct block *block)

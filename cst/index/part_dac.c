@@ -11,7 +11,7 @@
 #define TASK_ROWS 1048576u
 #define TINY_TASK_ROWS 384u
 /* Its values stay in the second-level cache while they are split. */
-#define CHUNK_ROWS 16384u
+#define CHUNK_ROWS 32768u
 /* With what it takes to start within a byte. */
 #define DIGIT_WORDS (TASK_ROWS / 32 + 1 + STREAM_SLACK)
 #define MORE_WORDS (TASK_ROWS / 64 + 1 + STREAM_SLACK)
@@ -92,6 +92,7 @@ static bool write_task(void *context, const struct block *task)
     struct job *job = coder->counter.job;
     struct buffers *buffers = task->scratch;
     struct level levels[DAC_LEVELS];
+    write_back_in_turn(coder->digits.file, task);
     for (unsigned k = 0; k < coder->level_count; k++) {
         const uint64_t digit =
             coder->starts[k] + coder->counter.counts[task->index * DAC_LEVELS + k];

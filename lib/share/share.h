@@ -50,6 +50,14 @@ bool ck_share_or(struct job *job, struct file *file, uint64_t offset, const uint
 /* ck_checksum() of the whole file. */
 bool ck_share_checksum(struct job *job, const struct file *file, uint64_t *checksum);
 
+/* For a loop that writes about 1 MB a block to a file that is going to be synced. The disk then
+ * works beside the threads, and they share the cost of handing pages to it. */
+INLINE void write_back_in_turn(const struct file *file, const struct block *block)
+{
+    if (block->index % 8 == 7)
+        ck_write_back(file, 0, file->size);
+}
+
 INLINE bool share_append_u64(struct job *job, struct file *file, uint64_t value)
 {
     return ck_share_append(job, file, &value, sizeof value);

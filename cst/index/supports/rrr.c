@@ -118,6 +118,7 @@ static bool write_task(void *context, const struct block *task)
     const uint64_t run = task->first / RUN_BLOCKS;
     const uint64_t firsts[ARRAY_COUNT] = {task->first, sums[SUM_OFFSET_BITS], run, run, run};
     struct bit_stream streams[ARRAY_COUNT];
+    write_back_in_turn(coder->seams.file, task);
     for (unsigned k = 0; k < ARRAY_COUNT; k++)
         streams[k] = stream_at(&coder->seams, &coder->arrays[k], firsts[k], buffers->words[k],
                                COUNT_OF(buffers->words[k]));

@@ -56,6 +56,10 @@ INLINE bool find(const struct select *select, struct cursor *cursor, uint64_t ma
                  uint64_t *position)
 {
     ASSERT(mark >= cursor->before);
+    /* A group is far longer than a word. */
+    for (; mark - cursor->before >= 256 && cursor->end - cursor->at > 4; cursor->at += 4)
+        cursor->before += count_ones(cursor->at[0]) + count_ones(cursor->at[1]) +
+                          count_ones(cursor->at[2]) + count_ones(cursor->at[3]);
     while (cursor->before + count_ones(*cursor->at) <= mark) {
         cursor->before += count_ones(*cursor->at);
         if (++cursor->at == cursor->end) {
@@ -186,14 +190,57 @@ bool ck_select_lay_out(struct select *select)
     return ck_shared_resize(job, index, index->size + total[SIZE_BYTES]);
 }
 
-/* A vector with its header. `cursor` is at the group's start, which lies in the block. */
+/* The samples of a whole group that starts at `cursor` and ends within its words. A word holds at
+ * most one. Each word claims the next sample, until one has it, so no branch depends on the bits.
+ */
+INLINE void sample_group(struct cursor cursor, uint64_t first, uint64_t *positions,
+                         unsigned (*select_in)(uint64_t word, uint64_t rank))
+{
+    const uint64_t *words[SAMPLES];
+    uint64_t befores[SAMPLES];
+    /* Counted so that each sample's number is what the marks before its word round down to. */
+    uint64_t before = cursor.before - first + SAMPLE_STEP - 1;
+    for (const uint64_t *at = cursor.at; before < GROUP_MARKS; before += count_ones(*at++)) {
+        words[before / SAMPLE_STEP] = at;
+        befores[before / SAMPLE_STEP] = before;
+    }
+    for (size_t k = 0; k < SAMPLES; k++)
+        positions[k] = 64 * (cursor.end_word - (uint64_t)(cursor.end - words[k])) +
+                       select_in(*words[k], ~befores[k] % SAMPLE_STEP);
+}
+
+static void sample_portable(struct cursor cursor, uint64_t first, uint64_t *positions)
+{
+    sample_group(cursor, first, positions, select_in_word);
+}
+
+#ifdef HAVE_X86_KERNELS
+TARGET_AVX2 static inline unsigned select_by_deposit(uint64_t word, uint64_t rank)
+{
+    return lowest_one(_pdep_u64(UINT64_C(1) << rank, word));
+}
+
+TARGET_AVX2 static void sample_avx2(struct cursor cursor, uint64_t first, uint64_t *positions)
+{
+    sample_group(cursor, first, positions, select_by_deposit);
+}
+#endif
+
+/* A vector with its header. `cursor` is at the group's start, which lies in the block;
+ * `marks_end` counts the marks up to the block's end. */
 static bool put_record(const struct select *select, const struct group *group, struct cursor cursor,
-                       struct select_buffers *buffers, struct bit_stream *records)
+                       uint64_t marks_end, struct select_buffers *buffers,
+                       struct bit_stream *records)
 {
     const unsigned step = group->listed ? 1 : SAMPLE_STEP;
     const uint64_t base = group->listed ? 0 : group->start;
     size_t count = 0;
-    for (uint64_t mark = group->first; mark <= group->last; mark += step)
+    if (!group->listed && group->first + GROUP_MARKS <= marks_end) {
+        BY_CPU(select->job->cpu, sample_portable, sample_avx2, sample_avx2)
+        (cursor, group->first, buffers->positions);
+        count = SAMPLES;
+    }
+    for (uint64_t mark = group->first + count * step; mark <= group->last; mark += step)
         TRY(find(select, &cursor, mark, buffers->ahead, &buffers->positions[count++]));
     TRY(stream_put(records, record_bits(group), 64) && stream_put(records, group->width, 8));
     /* Packed in place: no word is written before the positions in it are read. */
@@ -226,7 +273,7 @@ bool ck_select_write(struct select *select, uint64_t block, const uint64_t *mark
         struct group group;
         struct cursor start = cursor;
         TRY(describe(select, number * GROUP_MARKS, &start, &cursor, buffers->ahead, &group) &&
-            put_record(select, &group, start, buffers, &records) &&
+            put_record(select, &group, start, marks_before(select, block + 1), buffers, &records) &&
             stream_put(&starts, group.start, select->starts.width) &&
             (!has_kinds || stream_put(&kinds, !group.listed, 1)));
     }

@@ -44,8 +44,11 @@ static bool count_block(void *context, const struct block *block)
     for (size_t k = 0; k < count; k++)
         sum += count_ones(marks[k]);
     pass->tally->before[block->index] = sum;
-    return !pass->copy.file || ck_write(pass->job, pass->copy.file,
-                                        pass->copy.offset + 8 * block->first, marks, 8 * count);
+    if (!pass->copy.file)
+        return true;
+    write_back_in_turn(pass->copy.file, block);
+    return ck_write(pass->job, pass->copy.file, pass->copy.offset + 8 * block->first, marks,
+                    8 * count);
 }
 
 bool ck_tally(struct job *job, const struct vector *bits, enum pattern pattern,
@@ -69,6 +72,7 @@ static bool support_block(void *context, const struct block *block)
     TRY(read_block(pass, block, &count));
     if (pass->table.file) {
         const size_t words = rank_block_words(pass->rank);
+        write_back_in_turn(pass->table.file, block);
         const size_t entries = div_up(block->count, words);
         ck_rank_table(pass->rank, buffers->marks, count, pass->tally->before[block->index], entries,
                       buffers->table);
