@@ -2,6 +2,7 @@
 #include "lib/cache/cache.h"
 
 #include "lib/checksum.h"
+#include "lib/job/parallel.h"
 
 #include <errno.h>
 #include <sys/stat.h>
