@@ -76,7 +76,7 @@ typedef enum cstkit_sa_algorithm {
     CSTKIT_SA_AUTO = 0,   /* the fastest that fits the memory limit */
     CSTKIT_SA_SAIS,       /* induced sorting */
     CSTKIT_SA_DIVSUFSORT, /* byte alphabets only */
-    CSTKIT_SA_RANGES,     /* a lexicographic range at a time, in less than 2n bytes */
+    CSTKIT_SA_RANGES,     /* another name for CSTKIT_SA_BLOCKS */
     CSTKIT_SA_BLOCKS      /* blocks of the text, merged on disk, in n/8 bytes or more */
 } cstkit_sa_algorithm;
 
@@ -168,15 +168,14 @@ typedef struct cstkit_options {
     cstkit_kind kind;       /* matching */
 } cstkit_options;
 
-#define CSTKIT_FORCE 1u      /* redo finished stages, and replace cache files made elsewhere */
-#define CSTKIT_KEEP_CASE 2u  /* FASTA and FASTQ: do not fold residues to upper case */
-#define CSTKIT_DECOMPRESS 4u /* raw, u16 and u32: decompress input that is compressed */
-#define CSTKIT_DRY_RUN 8u    /* cstkit_build*: read the input, report the plan, write nothing */
-#define CSTKIT_MAP 16u /* cstkit_open: map the file, and check each page when it is first used */
+#define CSTKIT_FORCE 1u          /* redo finished stages, and replace cache files made elsewhere */
+#define CSTKIT_KEEP_CASE 2u      /* FASTA and FASTQ: do not fold residues to upper case */
+#define CSTKIT_DECOMPRESS 4u     /* raw, u16 and u32: decompress input that is compressed */
+#define CSTKIT_DRY_RUN 8u        /* cstkit_build*: read the input, report the plan, write nothing */
+#define CSTKIT_MAP 16u           /* cstkit_open: map the file; check each page when first used */
 #define CSTKIT_USE_SEPARATOR 32u /* tokens: `separator` ends a document, and is not indexed */
-#define CSTKIT_ACGT_ONLY 64u   /* no occurrence, match or repeat has a symbol but A, C, G, T and U \
-                                */
-#define CSTKIT_KEEP_FIRST 128u /* duplicates: a window counts only if it also occurs earlier */
+#define CSTKIT_ACGT_ONLY 64u     /* no result has a symbol but A, C, G, T and U */
+#define CSTKIT_KEEP_FIRST 128u   /* duplicates: a window counts only if it also occurs earlier */
 
 CSTKIT_API void cstkit_options_init_sized(cstkit_options *options, size_t size);
 #define cstkit_options_init(options) cstkit_options_init_sized((options), sizeof(cstkit_options))

@@ -43,20 +43,4 @@ void print_place_then(const struct query *query, const cstkit_location *location
 /* + or -, then the character. */
 void print_strand_then(cstkit_strand strand, char next);
 
-/* ---- Patterns (patterns.c) ---- */
-
-struct pattern {
-    const void *symbols;
-    uint64_t length;
-    const char *label; /* as written in a file of patterns; NULL for an operand */
-    size_t label_size;
-};
-
-typedef cstkit_status (*pattern_fn)(const cstkit_index *index, const struct pattern *pattern);
-
-/* Runs the PATTERN operand, or each line of --patterns. */
-int for_each_pattern(const struct arguments *arguments, const cstkit_index *index, pattern_fn run);
-/* The label and a tab, if there is a label. */
-void print_label(const struct pattern *pattern);
-
 #endif
