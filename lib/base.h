@@ -37,7 +37,7 @@
 
 /* The greatest n. Below it no Huffman code outgrows the 56 bits that sdsl has for one. */
 #define MAX_LENGTH (UINT64_C(1) << 39)
-/* The version of the index trailer, the manifest and our own cache files. */
+/* The version of the manifest and of our own cache files. */
 #define FORMAT_VERSION 1u
 
 INLINE uint64_t min64(uint64_t a, uint64_t b)

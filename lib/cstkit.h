@@ -262,7 +262,7 @@ CSTKIT_API void cstkit_reader_close(cstkit_reader *reader);
  * row first, so n = length + 1 entries: sa[0] = length and lcp[0] = 0. Entries of `sa` and `lcp`
  * are uint32_t or uint64_t, as `entry_size` (4 or 8) says. No two arrays may overlap.
  * These return CSTKIT_ERR_ARGUMENT, _MEMORY, CSTKIT_CANCELLED, and _INPUT for a given array that
- * does not belong to the text. */
+ * does not belong to the text. In place of a method that needs files they run the one in memory. */
 
 CSTKIT_CHECKED cstkit_status cstkit_compute_sa(const uint8_t *text, uint64_t length, void *sa,
                                                unsigned entry_size, const cstkit_options *options,
@@ -308,7 +308,8 @@ CSTKIT_CHECKED cstkit_status cstkit_open(const char *path, const cstkit_options 
                                          cstkit_index **index, cstkit_error *error);
 CSTKIT_API void cstkit_close(cstkit_index *index);
 /* Checks the SA, BWT, LCP and topology of the index. Returns CSTKIT_ERR_DAMAGED, _MEMORY or
- * CSTKIT_CANCELLED. */
+ * CSTKIT_CANCELLED. What does not fit the memory goes to nameless files, in `options->cache` if that
+ * is set, which can return CSTKIT_ERR_IO. The same holds for repeats and duplicates. */
 CSTKIT_CHECKED cstkit_status cstkit_verify(const cstkit_index *index, const cstkit_options *options,
                                            cstkit_error *error);
 
@@ -494,7 +495,8 @@ CSTKIT_CHECKED cstkit_status cstkit_duplicates(const cstkit_index *index, uint64
 /* ---- Navigation ------------------------------------------------------------------------------
  * The tree is that of the whole text, so a path may run through a separator, and a leaf's ends with
  * the sentinel. The tree of the empty text is one node, both root and leaf. A step that leads
- * nowhere returns CSTKIT_OK and "no node". Nothing here allocates. */
+ * nowhere returns CSTKIT_OK and "no node". Nothing here allocates, but for the first call on a
+ * mapped index; if that cannot load the tree, cstkit_root() gives "no node". */
 
 /* A value to copy freely. All zero is "no node". */
 typedef struct cstkit_node {

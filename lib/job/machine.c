@@ -164,3 +164,9 @@ uint64_t ck_available_memory(void)
         left = min64(left, left_under(&limit, "VmData:"));
     return min64(left, ck_group_memory(""));
 }
+
+uint64_t ck_available_descriptors(void)
+{
+    struct rlimit limit;
+    return getrlimit(RLIMIT_NOFILE, &limit) == 0 ? limit.rlim_cur : UINT64_MAX;
+}

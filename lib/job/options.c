@@ -89,7 +89,9 @@ bool ck_job_configure(struct job *job, const cstkit_options *options)
     job->tiny = test && strstr(test, "tiny");
 
     job->cpus = ck_available_cpus();
-    job->threads_wanted = job->options.threads ? job->options.threads : job->cpus;
+    /* Each thread may have a scratch file open. The other half is for the stage and the host. */
+    job->threads_wanted = (unsigned)min64(job->options.threads ? job->options.threads : job->cpus,
+                                          max64(1, ck_available_descriptors() / 2));
     ck_job_limit_memory(job, job->options.memory ? job->options.memory : ck_available_memory());
     return true;
 }

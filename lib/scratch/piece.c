@@ -3,12 +3,7 @@
 
 #include "lib/checksum.h"
 
-#include <fcntl.h>
 #include <stdlib.h>
-#include <unistd.h>
-
-/* Holes are punched in whole blocks of the file system; a part of one would be written instead. */
-#define DISK_BLOCK (4 * KIB)
 
 uint64_t ck_shelf_identity(const struct cache *cache, unsigned inputs, const uint64_t *facts,
                            size_t count)
@@ -113,23 +108,4 @@ bool ck_piece_remove(const struct shelf *shelf, uint64_t number)
     TRY(path && ck_remove(job, path));
     ck_free(job, path);
     return true;
-}
-
-void ck_piece_spend(const struct piece *piece, uint64_t first, uint64_t end)
-{
-    const int descriptor = open(piece->path, O_WRONLY | O_CLOEXEC | O_NOFOLLOW);
-    if (descriptor < 0)
-        return;
-    const uint64_t last = ck_piece_seek(piece, end);
-    for (uint64_t k = ck_piece_seek(piece, first); k < last;) {
-        const uint64_t from = div_up(piece->chunks[k].offset, DISK_BLOCK) * DISK_BLOCK;
-        uint64_t to = piece->chunks[k].offset;
-        while (k < last && piece->chunks[k].offset == to)
-            to += piece->chunks[k++].size;
-        to -= to % DISK_BLOCK;
-        if (from < to && fallocate(descriptor, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE,
-                                   (off_t)from, (off_t)(to - from)))
-            break;
-    }
-    close(descriptor);
 }

@@ -48,9 +48,6 @@ bool ck_piece_seal(struct piece *piece);
 /* Frees the piece, as releasing the job does; a sealed file stays. NULL is ignored. */
 void ck_piece_close(struct piece *piece);
 bool ck_piece_remove(const struct shelf *shelf, uint64_t number);
-/* Gives the disk space of the chunks with keys in [first, end) back, where the file system can. A
- * later run will not find the piece. Safe from any thread. */
-void ck_piece_spend(const struct piece *piece, uint64_t first, uint64_t end);
 
 /* ---- Reading a sealed piece (piece_read.c): safe from any thread ---- */
 

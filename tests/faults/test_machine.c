@@ -1,9 +1,11 @@
 /* Reads the limits of cgroups from a made-up /proc and /sys, laid out as cgroups(7) describes. */
+#include "lib/job/job.h"
 #include "lib/job/machine.h"
 #include "tests/support/support.h"
 
 #include <stdio.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 
 /* Writes a file, and the folders above it. */
@@ -71,6 +73,20 @@ START_TEST(limits_of_version_2)
 }
 END_TEST
 
+START_TEST(threads_leave_room_for_their_files)
+{
+    struct job job;
+    cstkit_options options;
+    cstkit_options_init(&options);
+    options.threads = 100;
+    options.memory = UINT64_C(1) << 40;
+    ck_assert_int_eq(setrlimit(RLIMIT_NOFILE, &(struct rlimit){64, 64}), 0);
+    ck_assert(ck_job_begin(&job, &options));
+    ck_assert_uint_eq(job.threads, 32);
+    ck_job_end(&job, NULL);
+}
+END_TEST
+
 int main(void)
 {
     Suite *suite = suite_create("machine");
@@ -78,5 +94,6 @@ int main(void)
     tcase_add_loop_test(groups, cpu_quota_of_version_1, 0, sizeof cpu_groups / sizeof *cpu_groups);
     tcase_add_loop_test(groups, memory_of_version_1, 0, 2);
     tcase_add_test(groups, limits_of_version_2);
+    tcase_add_test(add_case(suite, "limits"), threads_leave_room_for_their_files);
     return run_suite(suite);
 }

@@ -1,5 +1,5 @@
 /* The structures that sdsl keeps beside a bit vector, appended to the index in sdsl's layout.
- * docs/formats.md describes them. The bits are read from a file, a block at a time, so memory stays
+ * docs/index-format.md lists them. The bits are read from a file a block at a time, so memory stays
  * far below their size. All calls are collective (lib/job/ranks.h). */
 #ifndef CK_SUPPORTS_H
 #define CK_SUPPORTS_H

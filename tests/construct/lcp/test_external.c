@@ -314,7 +314,7 @@ static void check_layout(const struct job *job, const struct corpus *corpus)
 {
     const struct layout layout = ck_layout(job, corpus);
     ck_assert(job_fits(job, layout.memory));
-    ck_assert_uint_lt(pair_streams(&layout) + MOST_EXTERNAL_THREADS, UINT32_MAX);
+    ck_assert_uint_lt(pair_streams(&layout) + job->threads, UINT32_MAX);
     for (uint64_t segment = 0; segment < layout.segments; segment++) {
         const uint64_t first = segment * layout.segment_length;
         EXPECT(segment_of(&layout, first) == segment &&
