@@ -7,14 +7,14 @@ needs /usr/bin/time
 ! grep -qa '__[at]san_init' "$CSTKIT" || exit 77
 
 length=16000000
-limit=$((2 * length + 40000000))
+limit=$((length / 8 + 46000000))
 # Nearly every LCP value of the first text is large; the second does not compress.
 for shape in '4 200000' '255 0'; do
     # shellcheck disable=SC2086 # two arguments
     "${top_builddir:?}/tests/support/write_text" "$length" $shape > input
     cstkit build input -o free.cst --quiet
     cstkit build input -o bound.cst --memory "$limit" --dry-run > plan 2>&1
-    if ! grep -q ranges plan || ! grep -q queued plan; then fail "the plan is $(cat plan)"; fi
+    if ! grep -q blocks plan || ! grep -q external plan; then fail "the plan is $(cat plan)"; fi
     /usr/bin/time -f %M -o peak "$CSTKIT" build input -o bound.cst --memory "$limit" --quiet
     (($(cat peak) * 1024 <= limit)) || fail "$(cat peak) KiB under a limit of $limit bytes"
     cmp free.cst bound.cst

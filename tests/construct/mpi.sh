@@ -32,23 +32,31 @@ status=0
 "$MPIRUN" -np 2 "$program" build absent -o x.cst 2> errors < /dev/null || status=$?
 ((status == 1 && $(grep -c absent errors) == 1)) || fail "status $status: $(cat errors)"
 
-# Each rank writes down its process id, and rank 1 is killed once a range is finished.
-"$write_text" 8000000 4 3000 > input
+# lose_rank NUMBER: rank 1 of 2 is killed as it is about to finish its file of that number.
+lose_rank() {
+    rm -rf together.cst cache
+    # shellcheck disable=SC2016 # the rank's shell expands these
+    ! "$MPIRUN" -np 2 sh -c 'echo $$ > pid.$OMPI_COMM_WORLD_RANK
+        [ $OMPI_COMM_WORLD_RANK = 0 ] || export FAULT="rename $0 9"; exec "$@"' "$1" \
+        "$top_builddir/tests/faults/cstkit-mpi" build input -o together.cst --threads 1 --cache cache \
+        --quiet < /dev/null &> killed.log || fail 'the job outlived its rank'
+    while kill -0 "$(cat pid.0)" 2> /dev/null; do sleep 0.05; done
+}
+
+# resume_on RANKS NOTE
+resume_on() {
+    together "$1" --cache cache 2> rerun.log
+    cmp plain.cst together.cst
+    grep -qE "$2" rerun.log || fail "$(cat rerun.log)"
+    ! compgen -G 'cache/*piece*' || fail 'pieces were left behind'
+}
+
+# Of nine blocks rank 1 takes four, in its files 5 to 12, and of seven slabs three, in the next.
+export CSTKIT_TEST=tiny
+"$write_text" 4586 4 900 > input
 cstkit build input -o plain.cst --quiet
-rm together.cst
-# shellcheck disable=SC2016 # the rank's shell expands these
-"$MPIRUN" -np 2 sh -c 'echo $$ > pid.$OMPI_COMM_WORLD_RANK && exec "$@"' - \
-    "$program" build input -o together.cst --threads 1 --cache cache --quiet < /dev/null &> killed.log &
-until compgen -G 'cache/sa-piece-*.cstkit' > /dev/null; do
-    kill -0 $! || fail "the job ended before any range: $(cat killed.log)"
-    sleep 0.01
-done
-kill -KILL "$(cat pid.1)"
-! wait $! || fail 'the job outlived its rank'
-while kill -0 "$(cat pid.0)" 2> /dev/null; do sleep 0.05; done
-pieces=(cache/sa-piece-*.cstkit)
-printf damage >> "${pieces[0]}"
-together 3 --cache cache 2> rerun.log
-cmp plain.cst together.cst
-((${#pieces[@]} == 1)) || grep -q "kept $((${#pieces[@]} - 1)) of" rerun.log || fail "$(cat rerun.log)"
-! compgen -G 'cache/*piece*' || fail 'pieces were left behind'
+lose_rank 11
+printf damage >> cache/sa-piece-14_cst.cstkit
+resume_on 3 'kept [2-7] of 9 finished blocks'
+lose_rank 15
+resume_on 4 'kept [2-6] of 7 slabs'

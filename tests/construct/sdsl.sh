@@ -5,12 +5,13 @@
 oracle=${top_builddir:?}/tests/support/sdsl_oracle
 write_text=$top_builddir/tests/support/write_text
 
-# same_tree OURS THEIRS: equal up to our trailer, which starts with the corpus.
+# same_tree OURS THEIRS: equal up to our trailer, which starts with the corpus at a multiple of 8.
 same_tree() {
     local size
     size=$(stat -c %s "$2")
     cmp -n "$size" "$1" "$2" || fail "$what differs from sdsl's"
-    [[ $(dd if="$1" bs=1 skip="$size" count=8 status=none) == ckcorpus ]] || fail "$what is longer"
+    [[ $(dd if="$1" bs=1 skip=$(((size + 7) / 8 * 8)) count=8 status=none) == ckcorpus ]] ||
+        fail "$what is longer"
 }
 
 # compare PROFILE SYMBOL_SIZE [OPTION...]
@@ -60,7 +61,7 @@ what='a build with another sorter, kernel or thread count'
 compare fast 1
 cp ours.cst first.cst
 for options in '--sa divsufsort --lcp kasai --threads 1' '--sa ranges --lcp two-phase-queued --threads 3' \
-    '--lcp two-phase-direct --threshold 9 --threads 7' '--lcp go' '--lcp phi'; do
+    '--lcp two-phase-direct --threshold 9 --threads 7' '--lcp go' '--lcp phi' '--sa blocks --lcp external'; do
     for kernel in portable $(grep -qw avx2 /proc/cpuinfo && echo avx2); do
         # shellcheck disable=SC2086 # several options
         CSTKIT_KERNEL=$kernel cstkit build input -o ours.cst --quiet $options

@@ -239,7 +239,10 @@ START_TEST(estimates_follow_the_limit)
         options.memory = 2 * length + 64 * MIB;
         ASSERT_OK(cstkit_estimate(length, &options, &memory, &disk, &error), error);
         ck_assert(memory > length && memory <= options.memory && disk > 3 * length);
-        options.memory = length;
+        options.memory = length / 8 + 64000000;
+        ASSERT_OK(cstkit_estimate(length, &options, &memory, &disk, &error), error);
+        ck_assert(memory > length / 16 && memory <= options.memory);
+        options.memory = length / 32;
         ck_assert_int_eq(cstkit_estimate(length, &options, &memory, &disk, &error),
                          CSTKIT_ERR_MEMORY);
 

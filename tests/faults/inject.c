@@ -34,6 +34,11 @@ uint64_t fault_disarm(void)
     return calls;
 }
 
+bool fault_has_struck(void)
+{
+    return planned.number > 0 && calls >= planned.number;
+}
+
 int fault_errno(enum call_kind kind)
 {
     return KINDS[kind].error;

@@ -33,6 +33,8 @@ struct fault {
 void fault_arm(struct fault fault);
 /* Returns the number of calls of the fault's kind since it was armed. */
 uint64_t fault_disarm(void);
+/* Whether the last run got as far as the planned call. With threads, runs differ by a few calls. */
+bool fault_has_struck(void);
 int fault_errno(enum call_kind kind);
 
 struct holdings {

@@ -20,8 +20,8 @@ START_TEST(build_reports_each_failure_and_recovers)
          fault.number = scene_next_point(fault.number, calls)) {
         fault.lasting = fault.number % 3 == 0;
         const bool built = scene_run_with_fault(scene_build, &scene, fault);
-        EXPECT(!built || !stores, "call %" PRIu64 " of %" PRIu64 " failed unnoticed", fault.number,
-               calls);
+        EXPECT(!built || !stores || !fault_has_struck(),
+               "call %" PRIu64 " of %" PRIu64 " failed unnoticed", fault.number, calls);
         EXPECT(!built || same_bytes(INDEX, GOOD_INDEX), "wrong index at call %" PRIu64,
                fault.number);
         failures += !built;
@@ -42,7 +42,8 @@ END_TEST
 /* Each draft is closed once before it is renamed, and once after, when nothing is at stake. */
 START_TEST(failed_close_is_a_failed_write)
 {
-    const struct scene scene = scene_set(_i);
+    struct scene scene = scene_set(_i);
+    scene.options.threads = 1; /* so that a number means the same call in every run */
     struct fault fault = {.kind = CALL_CLOSE};
     const uint64_t renames = scene_calls(&scene, CALL_RENAME);
     const uint64_t calls = scene_calls(&scene, fault.kind);

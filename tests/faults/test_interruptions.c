@@ -53,20 +53,22 @@ START_TEST(killed_build_resumes)
     struct fault fault = {.kind = CALL_CHANGE, .signal = SIGKILL};
     const uint64_t calls = scene_calls(&scene, fault.kind);
     watch(&scene);
-    ck_assert_uint_ge(calls, 50);
+    unsigned kills = 0;
     for (fault.number = 1; fault.number <= calls;
          fault.number = scene_next_point(fault.number, calls)) {
         const pid_t child = fork();
         if (child == 0) {
             fault_arm(fault);
-            _exit((int)scene_build(&scene, NULL));
+            _exit(scene_build(&scene, NULL) != CSTKIT_OK || fault_has_struck());
         }
         int status;
-        EXPECT(waitpid(child, &status, 0) == child && WIFSIGNALED(status) &&
-                   WTERMSIG(status) == SIGKILL,
-               "no kill at point %" PRIu64, fault.number);
+        ck_assert_int_eq(waitpid(child, &status, 0), child);
+        const bool killed = WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL;
+        EXPECT(killed || status == 0, "no kill at point %" PRIu64, fault.number);
+        kills += killed;
         expect_resumption(&scene, fault);
     }
+    ck_assert_uint_ge(kills, 50);
 }
 END_TEST
 

@@ -16,7 +16,7 @@ within_limit() {
 }
 
 mkdir scratch
-"${top_builddir:?}/tests/support/write_text" 10000000 250 300 > input
+"${top_builddir:?}/tests/support/write_text" 14000000 250 300 > input
 for profile in fast sada; do
     cstkit build input -o index.cst --profile $profile --cache cache --quiet
     (($(stat -c %s index.cst) > limit)) || fail 'the index fits the limit'
