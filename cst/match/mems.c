@@ -22,8 +22,8 @@ bool ck_matcher_open(struct job *job, const cstkit_index *index, uint64_t min_le
     matcher->forward = options->strand != CSTKIT_STRAND_REVERSE;
     matcher->reverse =
         options->strand == CSTKIT_STRAND_REVERSE || options->strand == CSTKIT_STRAND_BOTH;
-    if (matcher->reverse || options->flags & CSTKIT_ACGT_ONLY)
-        ck_strand_codes(index, options->flags & CSTKIT_ACGT_ONLY, &matcher->codes);
+    if (options->strand || options->flags & CSTKIT_ACGT_ONLY)
+        ck_strand_codes(index, options, &matcher->codes);
     else
         memcpy(matcher->codes.forward, index->byte_codes, sizeof matcher->codes.forward);
     job->event.length = index->corpus.length;

@@ -162,7 +162,7 @@ static bool find_repeats(struct search *search, cstkit_repeat_fn found, void *us
     TRY(ck_check_strand(job, search->index) && ck_stage_started(job, "repeats", "scan"));
     if (search->rule.acgt_only) {
         struct strand_codes codes;
-        ck_strand_codes(search->index, true, &codes);
+        ck_strand_codes(search->index, &job->options, &codes);
         for (size_t byte = 0; byte < COUNT_OF(codes.forward); byte++)
             search->rule.is_base[codes.forward[byte]] = codes.forward[byte] != 0;
         ck_span(job, 0.01);

@@ -131,6 +131,7 @@ struct strand_codes {
 };
 
 /* For an index with a `symbol_size` of 1. */
-void ck_strand_codes(const cstkit_index *index, bool acgt_only, struct strand_codes *codes);
+void ck_strand_codes(const cstkit_index *index, const cstkit_options *options,
+                     struct strand_codes *codes);
 
 #endif

@@ -108,7 +108,7 @@ bool ck_search_begin(struct job *job, const cstkit_index *index, const cstkit_pa
             return ck_fail(job, CSTKIT_ERR_ARGUMENT, "the symbols of pattern %zu are NULL", k);
     TRY(ck_check_strand(job, index));
     *search = (struct search){.job = job, .index = index, .patterns = patterns};
-    ck_strand_codes(index, job->options.flags & CSTKIT_ACGT_ONLY, &search->codes);
+    ck_strand_codes(index, &job->options, &search->codes);
     job->event.length = index->body.length;
     return ck_stage_started(job, stage, "index");
 }

@@ -61,7 +61,20 @@ bool ck_check_strand(struct job *job, const cstkit_index *index)
                    index->path);
 }
 
-void ck_strand_codes(const cstkit_index *index, bool acgt_only, struct strand_codes *codes)
+/* The reverse strand cannot tell T from U, as both pair with A. So that the two strands agree, the
+ * forward one takes either for the other, where the text has only that. */
+static uint16_t forward_code(const cstkit_index *index, size_t byte)
+{
+    const size_t number = iupac_number(byte);
+    const bool is_foreign = number == (index->is_rna ? BASE_T : BASE_U);
+    uint64_t count = 0;
+    if (is_foreign && count_byte(index, byte, &count) && count == 0)
+        byte ^= 'T' ^ 'U';
+    return index->byte_codes[byte];
+}
+
+void ck_strand_codes(const cstkit_index *index, const cstkit_options *options,
+                     struct strand_codes *codes)
 {
     for (size_t byte = 0; byte < 256; byte++) {
         const size_t number = iupac_number(byte);
@@ -69,8 +82,9 @@ void ck_strand_codes(const cstkit_index *index, bool acgt_only, struct strand_co
         if (number < IUPAC_COUNT)
             partner = (number == BASE_A && index->is_rna ? 'U' : (size_t)complements[number]) |
                       (byte & 0x20);
-        const bool allowed = !acgt_only || number <= BASE_U;
-        codes->forward[byte] = allowed ? index->byte_codes[byte] : 0;
+        const bool allowed = !(options->flags & CSTKIT_ACGT_ONLY) || number <= BASE_U;
+        const uint16_t own = options->strand ? forward_code(index, byte) : index->byte_codes[byte];
+        codes->forward[byte] = allowed ? own : 0;
         codes->reverse[byte] = allowed ? index->byte_codes[partner] : 0;
     }
 }

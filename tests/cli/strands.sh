@@ -37,6 +37,16 @@ for option in '--kind unique' '--kind smem' '--max-count 1'; do
     prints 'q\t1\tr\t0\t6' cstkit "${twice[@]}" $option
 done
 
+# A primer in DNA against RNA, and the other way round, on both strands.
+for letters in TU UT; do
+    printf '>g\nGATTACAGGCCATGCCTGTAATC\n' | tr T "${letters:0:1}" > other.fa
+    printf '>q\ngattacagg\n' | tr t "${letters:1}" > query.fa
+    cstkit build -q other.fa -o other.cst
+    prints 'q\tg\t0\t+\nq\tg\t14\t-' cstkit locate other.cst --patterns query.fa --strand both
+    prints 'q\t0\tg\t0\t9\t+' cstkit mems -q other.cst query.fa --min-length 9 --strand forward
+    prints 'q\t0' cstkit count other.cst --patterns query.fa
+done
+
 printf 'the quick brown fox' > text
 cstkit build -q text -o text.cst
 refused 2 DNA count text.cst fox --strand both

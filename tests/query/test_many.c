@@ -69,8 +69,12 @@ static uint64_t mark_strand(const struct question *question, size_t number, cstk
     for (size_t k = 0; k < length; k++) {
         if (options.flags & CSTKIT_ACGT_ONLY && !strchr("ACGTUacgtu", (int)symbols[k]))
             return 0;
+        /* With a strand, T and U are one base, which two complements spell as the text does. */
+        const bool respelled = options.strand && symbols[k] && strchr("TUtu", (int)symbols[k]);
+        const uint64_t own =
+            respelled ? complement(complement(symbols[k], false), question->rna) : symbols[k];
         sought[k] = strand == CSTKIT_STRAND_FORWARD
-                        ? symbols[k]
+                        ? own
                         : complement(symbols[length - 1 - k], question->rna);
     }
     uint64_t count = 0;
