@@ -1,6 +1,8 @@
 /* One format for all files of a source, by their names. */
 #include "construct/input/detect.h"
 #include "construct/input/listing.h"
+#include "construct/input/unpack/unpack.h"
+#include "lib/file.h"
 
 struct survey {
     const char *first, *other; /* two files whose names disagree; `other` is NULL if none do */
@@ -29,16 +31,40 @@ static struct survey survey_names(const struct listing *listing, cstkit_format w
     return survey;
 }
 
+/* A name alone is no reason to lose records: `reads.sa` may be FASTA, plain or compressed. */
+static bool may_hold_records(struct job *job, const struct listing *listing, size_t index,
+                             bool *holds)
+{
+    const uint64_t size = listing->files[index].size;
+    *holds = size == UNKNOWN_SIZE;
+    if (*holds || !is_sequences(listing->format))
+        return true;
+    uint8_t start[8 * KIB + STREAM_SLACK] = {0};
+    const struct stream head = {.data = start, .size = min64(size, 8 * KIB)};
+    const struct file *file = ck_file_open(job, listed_path(listing, index));
+    TRY(file && ck_read(job, file, 0, start, head.size));
+    ck_free(job, file);
+    *holds = ck_codec_of(&head) || ck_format_by_content(&head) == listing->format;
+    return true;
+}
+
 static bool drop_companions(struct job *job, bool warn, struct listing *listing)
 {
     size_t kept = 0;
+    bool told_of_git = false;
     for (size_t i = 0; i < listing->count; i++) {
         const char *path = listed_path(listing, i);
-        if (!ck_named_companion(path))
+        const bool in_git = ck_in_git_folder(path);
+        bool keep = !ck_named_companion(path);
+        TRY(keep || in_git || may_hold_records(job, listing, i, &keep));
+        if (keep) {
             listing->files[kept++] = listing->files[i];
-        else if (warn)
-            TRY(ck_report(job, CSTKIT_EVENT_NOTE, "skipping %s: by its name it holds no documents",
-                          path));
+        } else if (warn && !(in_git && told_of_git)) {
+            TRY(ck_report(job, CSTKIT_EVENT_NOTE, "skipping %s%s", path,
+                          in_git ? ", and Git's other files"
+                                 : ": by its name it holds no documents"));
+            told_of_git |= in_git;
+        }
     }
     listing->count = kept;
     return true;

@@ -20,6 +20,7 @@ cstkit_format ck_format_by_name(const char *path);
 bool ck_named_compressed(const char *path);
 /* Whether it is what other tools leave beside data: an index, a checksum, a README. */
 bool ck_named_companion(const char *path);
+bool ck_in_git_folder(const char *path);
 
 /* FASTA or FASTQ if the first chunk looks like it, else raw. For a file that may be anything. */
 cstkit_format ck_format_by_content(const struct stream *stream);

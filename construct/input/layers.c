@@ -168,6 +168,16 @@ static bool warn_of_format(struct reading *reading, const struct file_reading *f
            ck_report(reading->job, CSTKIT_EVENT_WARNING, "%s %s", file->stream->name, doubt);
 }
 
+/* A text that is not of sequences may well have such lines, so they are not taken for records. */
+static bool warn_of_records(const struct reading *reading, const struct file_reading *file)
+{
+    const cstkit_format likely = ck_format_by_content(file->stream);
+    return reading->purpose != TO_SEARCH || !format_is_open(reading) || !is_sequences(likely) ||
+           ck_report(reading->job, CSTKIT_EVENT_WARNING,
+                     "%s is read as a pattern a line; for its records use --format %s",
+                     file->stream->name, ck_format_name(likely));
+}
+
 static bool settle_format(struct reading *reading, struct file_reading *file)
 {
     TRY(take_array_header(reading, file));
@@ -232,7 +242,7 @@ static bool parse(struct reading *reading, const struct file_reading *file)
     if (file->format == CSTKIT_FORMAT_FASTQ)
         return ck_parse_fastq(parser, file->stream);
     if (file->format == CSTKIT_FORMAT_LINES)
-        return ck_parse_lines(parser, file->stream);
+        return warn_of_records(reading, file) && ck_parse_lines(parser, file->stream);
     if (file->format == CSTKIT_FORMAT_JSONL)
         return ck_parse_jsonl(parser, file->stream);
     TRY(file->is_array || warn_of_format(reading, file));

@@ -14,9 +14,10 @@ static const char *const companion_endings[] = {
     ".nos", ".not",  ".nsq",  ".ntf", ".nto", ".pdb", ".phr",  ".pin",    ".pjs",  ".pog",
     ".pos", ".pot",  ".psq",  ".ptf", ".pto", ".md5", ".sha1", ".sha256", ".cst",  NULL};
 static const char *const companion_names[] = {
-    "readme",     "readme.md", "readme.txt", "license",          "license.md", "license.txt",
     "checksums",  "md5sums",   "md5sum.txt", "md5checksums.txt", "sha256sums", ".gitattributes",
     ".gitignore", ".ds_store", "thumbs.db",  "desktop.ini",      NULL};
+/* With any ending that names no format, or none. */
+static const char *const companion_stems[] = {"readme", "license", "licence", "copying", NULL};
 
 const char *ck_format_name(cstkit_format format)
 {
@@ -64,11 +65,19 @@ cstkit_format ck_format_by_name(const char *path)
     return ending_length(path, length, numpy_endings) > 0 ? CSTKIT_FORMAT_U32 : CSTKIT_FORMAT_RAW;
 }
 
+bool ck_in_git_folder(const char *path)
+{
+    return strncmp(path, ".git/", 5) == 0 || strstr(path, "/.git/");
+}
+
 bool ck_named_companion(const char *path)
 {
     const char *slash = strrchr(path, '/');
     const char *name = slash ? slash + 1 : path;
     const size_t length = strlen(name);
+    const size_t stem = strcspn(name, ".");
+    if (ck_in_git_folder(path) || (stem > 0 && ending_length(name, stem, companion_stems) == stem))
+        return ck_format_by_name(name) == CSTKIT_FORMAT_RAW;
     /* macOS keeps the attributes of NAME in ._NAME. */
     return strncmp(name, "._", 2) == 0 || ending_length(name, length, companion_endings) > 0 ||
            ending_length(name, length, companion_names) == length;

@@ -65,6 +65,14 @@ case_companions() {
     cstkit build folder -o folder.cst 2> log
     cmp g.cst folder.cst
     grep -q 'skipping folder/a.fa.fai' log
+    mkdir folder/.git
+    echo words | tee folder/.git/{HEAD,config} > folder/README.rst
+    cstkit build folder -o folder.cst 2> log
+    cmp g.cst folder.cst
+    prints 3 grep -c skipping log
+    printf '>other\nGGGGCCCC\n' > records.sa
+    cstkit build -q g.fa records.sa --format fasta -o folder.cst
+    prints 1 cstkit count folder.cst GGGGCCCC
 }
 
 case_pasted_ids() {

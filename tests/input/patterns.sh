@@ -58,3 +58,9 @@ for exchange in A:3 TA:1; do
 done
 exec {ask}>&-
 wait
+
+# Against a text that is not of sequences, records are lines, and a warning says so.
+printf 'ACGT >r' | cstkit build -q - -o plain.cst
+printf '>r\nACGT\n' > records
+prints '>r\t1\nACGT\t1' cstkit count plain.cst --patterns records 2> log
+grep -q -- '--format fasta' log
