@@ -125,6 +125,13 @@ static const char *extension_of(const char *path)
     return dot && !strchr(dot, '/') ? dot : "";
 }
 
+/* Even a cut-off index, or a plain sdsl file, starts with n and the number of distinct codes. */
+static bool starts_like_tree(const struct stream *head)
+{
+    const uint64_t length = load64(head->data), distinct = load64(head->data + 8);
+    return length <= MAX_LENGTH && distinct > 0 && distinct <= length;
+}
+
 /* What a file that is no index seems to be, or NULL. `head` is its start. A file named *.cst must
  * be more than some text: it is more likely a spoilt index, or a script's placeholder. */
 static const char *kind_of_input(const char *path, const struct stream *head,
@@ -142,17 +149,16 @@ static const char *kind_of_input(const char *path, const struct stream *head,
         return "holds a NumPy array";
     if (strcmp(extension_of(path), ".cst") == 0)
         return NULL;
-    /* Even a cut-off index has a zero among its first eight bytes, which are a length. */
     if (!memchr(head->data, 0, head->size) || ck_marked_encoding(head))
         return "holds text";
     for (size_t k = 0; k < input_count && *extension_of(path); k++)
         if (strcmp(extension_of(inputs[k]), extension_of(path)) == 0)
             return "is named like the inputs";
-    return NULL;
+    return starts_like_tree(head) ? NULL : "holds data that is no index";
 }
 
-static bool check_replaceable(struct job *job, const char *path, const char *const *inputs,
-                              size_t input_count)
+static bool check_replaceable(struct job *job, const char *path, bool by_index,
+                              const char *const *inputs, size_t input_count)
 {
     struct stat status;
     if (stat(path, &status) != 0 || !S_ISREG(status.st_mode) || status.st_size == 0)
@@ -166,20 +172,24 @@ static bool check_replaceable(struct job *job, const char *path, const char *con
     /* A link is named by the user, and its target is what would be lost. */
     const char *target = follow_links(job, path);
     TRY(target);
-    const char *kind = is_index ? NULL : kind_of_input(path, &head, inputs, input_count);
-    if (!is_index && !kind)
+    if (is_index && by_index)
+        return true;
+    const char *kind = kind_of_input(path, &head, inputs, input_count);
+    if (!kind)
         kind = kind_of_input(target, &head, inputs, input_count);
+    if (!kind && !by_index && starts_like_tree(&head))
+        kind = "is an index";
     return !kind || ck_fail(job, CSTKIT_ERR_ARGUMENT,
                             "will not replace %s, which looks like input: it %s (name another "
                             "output, or give --force)",
                             path, kind);
 }
 
-cstkit_status ck_check_replaceable(const char *path, const char *const *inputs, size_t input_count,
-                                   cstkit_error *error)
+cstkit_status ck_check_replaceable(const char *path, bool by_index, const char *const *inputs,
+                                   size_t input_count, cstkit_error *error)
 {
     struct job job;
     if (ck_job_begin(&job, NULL))
-        check_replaceable(&job, path, inputs, input_count);
+        check_replaceable(&job, path, by_index, inputs, input_count);
     return ck_job_end(&job, error);
 }

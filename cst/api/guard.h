@@ -14,8 +14,9 @@ bool ck_guard_inputs(struct build *build, struct source *source);
 bool ck_claim_index(struct build *build);
 
 /* For the command, where `-o *.fa` is an easy slip: CSTKIT_ERR_ARGUMENT if the file at `path` looks
- * like input, by its name or its content. An index, an empty file and no file are fine. */
-cstkit_status ck_check_replaceable(const char *path, const char *const *inputs, size_t input_count,
-                                   cstkit_error *error);
+ * like input, by its name or its content. An empty file and no file are fine, and so is an index if
+ * it is replaced `by_index`. */
+cstkit_status ck_check_replaceable(const char *path, bool by_index, const char *const *inputs,
+                                   size_t input_count, cstkit_error *error);
 
 #endif

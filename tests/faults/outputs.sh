@@ -13,13 +13,13 @@ gzip <text >packed
 cp text book.txt
 cp sequences sequences.cst
 ln -s book.txt link.cst
-for name in a.fa A.FASTQ a.fna.gz a.jsonl a.npy a.xz a.bin b.bin; do printf '\7\0\0\0' >"$name"; done
+for name in a.fa A.FASTQ a.fna.gz a.jsonl a.npy a.xz a.bin b.bin a.bin.0; do printf '\7\0\0\0' >"$name"; done
 ends_with 0 "$CSTKIT" build b.bin -o b.cst --cache cache
 for output in sequences reads records array utf16 packed book.txt sequences.cst link.cst a.* A.*; do
     cp "$output" before
     ends_with 2 "$CSTKIT" build -o "$output" b.bin
     says "$output.*--force"
-    [ "$output" = a.bin ] || ends_with 2 "$CSTKIT" cst -o "$output" --cache cache
+    ends_with 2 "$CSTKIT" cst -o "$output" --cache cache
     same "$output" before
     [ ! -e "$output.cache" ] || fail "$output.cache is left"
 done
@@ -35,6 +35,9 @@ for output in index.fa cut-off empty.fa placeholder.cst; do
     ends_with 0 "$CSTKIT" build text -o "$output"
     same "$output" good
 done
+
+ends_with 2 "$CSTKIT" verify good --report cut-off
+same cut-off good
 
 ends_with 2 "$CSTKIT" build text -o -
 [ ! -e ./- ] || fail 'there is a file named -'

@@ -33,13 +33,14 @@ int check_overwrites(const struct arguments *arguments)
         return EXIT_DONE;
     cstkit_error error;
     if (report && may_hold_input(report) &&
-        ck_check_replaceable(report, arguments->operands, arguments->operand_count, &error) ==
-            CSTKIT_ERR_ARGUMENT)
-        return usage_error(
-            "--report %s would replace a file that looks like input; remove it, or name another",
-            report);
+        ck_check_replaceable(report, false, arguments->operands, arguments->operand_count,
+                             &error) == CSTKIT_ERR_ARGUMENT)
+        return usage_error("--report %s would replace an index, or what looks like input; remove "
+                           "it, or name another",
+                           report);
     if (!index)
         return EXIT_DONE;
     return exit_status_of(
-        ck_check_replaceable(index, arguments->operands, arguments->operand_count, &error), &error);
+        ck_check_replaceable(index, true, arguments->operands, arguments->operand_count, &error),
+        &error);
 }
