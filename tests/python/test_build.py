@@ -18,6 +18,8 @@ def contents(path="x.cst"):
 def test_paths():
     Path("a.fa.gz").write_bytes(gzip.compress(b">a\nacgt\n"))
     Path("b\udcff.fa").write_bytes(b">b\xff\nGG\n")
+    cstkit.build(Path().glob("*.gz"), "x.cst")
+    assert contents() == [("a", b"ACGT")]
     cstkit.build(Path("a.fa.gz"), Path("x.cst"), memory="2G", keep_case=True)
     assert contents() == [("a", b"acgt")]
     cstkit.build(["a.fa.gz", Path("b\udcff.fa")], "x.cst", profile="small", threads=1)
@@ -33,8 +35,11 @@ def test_data_in_memory():
     line = b'{"k":"n","t":"\\u00e9"}'
     cstkit.build(line, "x.cst", format="jsonl", text_field="t", name_field="k")
     assert contents() == [("n", "é".encode())]
-    cstkit.build([7, 0, 8, 9], "x.cst", separator=0)
-    assert contents() == [("1", b"\7"), ("2", b"\10\11")]
+    for ids in [7, 0, 8, 9], np.array([7, 0, 8, 9], np.uint8):
+        cstkit.build(ids, "x.cst", separator=0)
+        assert contents() == [("1", b"\7"), ("2", b"\10\11")]
+    with pytest.raises(ValueError, match="separator"):
+        cstkit.build([[1, 2, 3], [4, 5]], "x.cst")
     cstkit.build(np.array([[1, 2], [3, 4]]).T, "x.cst", format="u16")
     assert contents() == [("1", b"\1\3"), ("2", b"\2\4")]
 

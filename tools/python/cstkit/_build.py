@@ -1,7 +1,7 @@
 """Building an index."""
 import io
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,10 @@ _ID_SIZES = {"u16": 2, "u32": 4}
 def _paths_of(source: object) -> list[bytes] | None:
     if isinstance(source, (str, os.PathLike)):
         source = [source]
+    if isinstance(source, Iterator):
+        source = list(source)
+        if not all(isinstance(item, (str, os.PathLike)) for item in source):
+            raise WrongType("an iterator gives paths; for ids, give a list or an array")
     if not isinstance(source, (list, tuple)):
         return None
     if any(isinstance(item, bytes) for item in source):
@@ -29,10 +33,12 @@ def _paths_of(source: object) -> list[bytes] | None:
     return [c_path("an input", item) for item in source]
 
 
-def _content_of(data: object, format: str) -> tuple[NDArray[Any], str]:
-    """What a file would hold, and its format. Items wider than a byte are token ids."""
+def _content_of(data: object, format: str, has_separator: bool) -> tuple[NDArray[Any], str]:
+    """What a file would hold, and its format. Items wider than a byte are token ids, and so are
+    those of any NumPy array where the options speak of ids."""
     array = integers("the source", data)
-    if array.ndim == 1 and array.dtype == np.uint8:
+    as_ids = isinstance(data, np.ndarray) and (has_separator or format in tuple(_ID_SIZES))
+    if array.ndim == 1 and array.dtype == np.uint8 and not as_ids:
         return np.ascontiguousarray(array), format
     if format == "auto":
         format = "u16" if array.itemsize <= 2 else "u32"
@@ -46,7 +52,7 @@ def _content_of(data: object, format: str) -> tuple[NDArray[Any], str]:
     return np.frombuffer(saved.getbuffer(), np.uint8), format
 
 
-def build(source: Path | Sequence[Path] | Symbols, output: Path, *,
+def build(source: Path | Iterable[Path] | Symbols, output: Path, *,
           format: str = "auto", keep_case: bool = False, decompress: bool = False,
           text_field: str | None = None, name_field: str | None = None,
           separator: int | None = None, profile: str = "fast", cache: Path | None = None,
@@ -67,7 +73,7 @@ def build(source: Path | Sequence[Path] | Symbols, output: Path, *,
 
     paths = _paths_of(source)
     if paths is None:
-        content, format = _content_of(source, format)
+        content, format = _content_of(source, format, separator is not None)
         function, data, size = lib.cstkit_build_buffer, address(content), content.nbytes
     else:
         strings = [ffi.new("char[]", path) for path in paths]

@@ -24,7 +24,11 @@ def integers(name: str, data: object) -> NDArray[Any]:
         return np.frombuffer(data, np.uint8)
     if isinstance(data, (list, tuple, range)) and len(data) == 0:
         return np.empty(0, np.uint8)
-    array = np.asarray(data)
+    try:
+        array = np.asarray(data)
+    except ValueError as error:
+        raise ValueError(f"the rows of {name} must have one length; join documents of several "
+                         "lengths with a separator") from error
     if array.dtype == "S1" and not isinstance(data, (list, tuple)):
         return array.view(np.uint8)
     if array.dtype.kind not in "iu" or array.ndim == 0:
