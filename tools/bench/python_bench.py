@@ -15,9 +15,9 @@ def main(call: str, threads: str, *paths: str) -> None:
         answers = cstkit.suffix_array(data, threads=int(threads))
     else:
         patterns = data.split(b"\n")[:-1]
-        index = cstkit.open(paths[0])
+        index = cstkit.open(paths[0], threads=int(threads))
         start = time.perf_counter()
-        answers = index.count_many(patterns, threads=int(threads))
+        answers = index.count_many(patterns)
     print(f"{time.perf_counter() - start:.6f}", file=sys.stderr)
     places = numpy.arange(1, len(answers) + 1, dtype=numpy.uint64)
     print(numpy.dot(places, answers.astype(numpy.uint64)))

@@ -98,8 +98,8 @@ static void count_patterns(const csa_wt<> &csa, const std::string &path)
             found.push_back(count(csa, bytes(pattern), bytes(pattern) + pattern.size()));
         return found;
     });
-    for (size_t k = 0; k < patterns.size(); k++)
-        std::cout << patterns[k] << '\t' << counts[k] << '\n';
+    for (const uint64_t found : counts)
+        std::cout << found << '\n';
 }
 
 // An index starts with its compressed suffix array, which is all that a search needs.

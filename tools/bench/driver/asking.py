@@ -1,10 +1,11 @@
 """The trials that query an index, or that call the library on arrays."""
+import importlib.util
 import sys
 from dataclasses import replace
 from pathlib import Path
 
 from building import bound
-from digests import count_matches, hash_file
+from digests import count_matches, hash_file, hash_last_column
 from process import Command, Figures, TrialFailed
 from trials import Need, Trial, Workshop
 
@@ -16,12 +17,16 @@ EXTRACT_LENGTH = 4 * 10**6
 LATENCY_RUNS = 21
 
 
+def digest_of(shop: Workshop, product: str | None) -> str:
+    return hash_last_column(shop.out) if product == "count" else hash_file(shop.out)
+
+
 def query(shop: Workshop, name: str, words: tuple[str | Path, ...], product: str | None = None,
           index: Need | None = None) -> Trial:
     """`words` are a subcommand and what follows its index. The index's builder answers."""
     index = index or shop.stored_index()
     return Trial(name, (index.command[0], words[0], index.path, *words[1:], "--quiet"),
-                 needs=(index,), product=product, digest=lambda: hash_file(shop.out))
+                 needs=(index,), product=product, digest=lambda: digest_of(shop, product))
 
 
 def with_release(shop: Workshop, name: str, *words: str | Path) -> list[Trial]:
@@ -47,7 +52,7 @@ def searches(shop: Workshop, search: str) -> list[Trial]:
     sdsl = Trial(f"sdsl {search}",
                  (shop.sdsl, search, index.path, *(word for word in words[1:]
                                                    if word != "--patterns")),
-                 peer=True, needs=(index,), product=search, digest=lambda: hash_file(shop.out),
+                 peer=True, needs=(index,), product=search, digest=lambda: digest_of(shop, search),
                  figures=shop.printed_seconds)
     return [sdsl, query(shop, f"{search} one thread", (*words, "--threads", "1"), search),
             query(shop, search, (*words, *shop.threads), search)]
@@ -106,21 +111,31 @@ def locate_near_end(shop: Workshop, index: Need) -> Trial:
                    figures=figures)
 
 
+def python_with_numpy() -> str:
+    """A Python of one's own may lack the system's packages."""
+    found = all(importlib.util.find_spec(name) for name in ("cffi", "numpy"))
+    return sys.executable if found else "/usr/bin/python3"
+
+
 def library_calls(shop: Workshop) -> list[Trial]:
     """Each program prints a digest of its answers, and as a message the seconds of its call."""
     threads = str(shop.settings.threads)
     index, patterns = shop.stored_index(), shop.other_text(f"{shop.name}.patterns")
-    python = {"PYTHONPATH": str(shop.settings.build / "tools" / "python")}
+    package = Need(shop.work / "python" / "cstkit", (
+        "sh", "-ec", 'mkdir -p "$0"; cp "$2"/cstkit/*.py "$0"; "$1" "$2/assemble.py" "$3" "$0"',
+        shop.work / "python" / "cstkit", python_with_numpy(), HERE.parents[1] / "python",
+        shop.settings.build / "tools/python/.libs/library.so"))
 
     def call(name: str, product: str, *command: str | Path) -> Trial:
+        needs = (index,) * (product == "counts") + (package,) * name.startswith("Python")
         return Trial(name, command, product=product, digest=lambda: shop.out.read_text().strip(),
-                     figures=shop.printed_seconds, needs=(index,) if product == "counts" else (),
-                     environment=python if name.startswith("Python") else {})
+                     figures=shop.printed_seconds, needs=needs,
+                     environment={"PYTHONPATH": str(package.path.parent)})
 
     trials = [replace(call("divsufsort", "sa", shop.sdsl, "divsufsort", shop.text), peer=True)]
     programs: dict[str, Command] = {
         "C": (shop.settings.program("library_bench"),),
-        "Python": (sys.executable, "-B", HERE.parent / "python_bench.py")}
+        "Python": (python_with_numpy(), "-B", HERE.parent / "python_bench.py")}
     for language, program in programs.items():
         trials += [call(f"{language} sort", "sa", *program, "sort", threads, shop.text),
                    call(f"{language} counts", "counts", *program, "count", threads, index.path,

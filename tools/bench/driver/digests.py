@@ -21,6 +21,15 @@ def hash_file(path: Path, size: int = 1 << 62) -> str:
     return digest.hexdigest()[:16]
 
 
+def hash_last_column(path: Path) -> str:
+    """Of a list of results, without the patterns that start its lines."""
+    digest = hashlib.sha256()
+    with path.open("rb") as file:
+        for line in file:
+            digest.update(line.rpartition(b"\t")[2])
+    return digest.hexdigest()[:16]
+
+
 def hash_index(cstkit: Path, index: Path) -> str:
     """Of sdsl's bytes, which our trailer follows."""
     parts = json.loads(output_of((cstkit, "info", index, "--json")))["parts"]
