@@ -45,9 +45,10 @@ static bool fail_memory(struct build *build, unsigned products, cstkit_stage sta
     job->memory_limit = limit;
     job->threads = threads;
     return ck_fail(job, CSTKIT_ERR_MEMORY,
-                   "the %s stage (%s) does not fit in the %s of memory %s; --memory %s would do",
+                   "the %s stage (%s) does not fit in the %s of memory %s; --memory %s would do%s",
                    cstkit_stage_name(stage), plan.method, ck_size_text(limit).text,
-                   job->options.memory ? "allowed" : "available", ck_size_text(peak).text);
+                   job->options.memory ? "allowed" : "available", ck_size_text(peak).text,
+                   build->guessing ? ", or more once the input is read: see --dry-run" : "");
 }
 
 /* The file system that holds `path`, or is going to. */

@@ -37,6 +37,7 @@ struct build {
     const struct stage *stages; /* by cstkit_stage */
     struct cache cache;
     struct corpus corpus; /* without its tables */
+    bool guessing;        /* the corpus is the least that the unread input can be */
     const char *index_path;
     struct file *index_draft;
     unsigned wanted; /* products that this call is to leave valid */

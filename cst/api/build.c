@@ -23,9 +23,11 @@ static bool check_early(struct build *build, const struct source *source)
         return true;
     ck_guess_corpus(build->job->options.format, max64(length, 1), 2, &build->corpus);
     const bool resuming = access(build->cache.manifest_path, F_OK) == 0;
+    build->guessing = true;
     TRY(resuming ||
         ck_check_plan(build, build->index_path ? ALL_PRODUCTS : ONLY(PRODUCT_TEXT), NULL));
     build->corpus = (struct corpus){0};
+    build->guessing = false;
     return true;
 }
 

@@ -12,6 +12,9 @@ static bool on_event(const cstkit_event *event, void *user)
 {
     struct query *query = user;
     struct run *run = &query->run;
+    /* Events go on while a query waits for its pipe, whose writer may wait for the answers. */
+    if (output_works())
+        (void)fflush(stdout);
     if (event->kind != CSTKIT_EVENT_PROGRESS) {
         erase_bar(run);
         show_message(query->arguments, event);
