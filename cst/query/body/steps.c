@@ -1,15 +1,18 @@
 /* Backward-search steps and LF steps, many at a time.
  *
  * A step walks down the wavelet tree, and each level misses the cache twice: for a word of bits and
- * for its rank entry. So a pass takes every walk down one level, and first asks for all its lines:
+ * for its rank entry. So a pass takes every walk down one level, and first reads all its lines:
  *
- *     pass 1   fetch a b c d ...   read a b c d ...   (b and d reach a leaf, and drop out)
- *     pass 2   fetch a c ...       read a c ...
+ *     pass 1   probe a b c d ...   move a b c d ...   (b and d reach a leaf, and drop out)
+ *     pass 2   probe a c ...       move a c ...
  *
- * A prefetch holds its place in the processor's window until its page is translated, so a loop of
- * nothing else keeps more misses in flight than one that reads as well: a quarter faster on DNA. No
- * branch depends on a bit. */
+ * No probe waits for another, while a move waits for the one before to say where it is kept. Apart,
+ * the two are a fifth faster than in one loop. No branch depends on a bit. */
 #include "cst/query/body/wavelet.h"
+
+/* Places between a prefetch and its probe: more lines than a core can have in flight, and fewer
+ * than its first cache level holds. */
+#define AHEAD 32u
 
 bool ck_check_stretch(const struct body *body, uint64_t place)
 {
@@ -30,7 +33,7 @@ bool ck_check_stretch(const struct body *body, uint64_t place)
 /* The walks in flight, without gaps. Those of a range have two places each. */
 struct walks {
     uint64_t places[2 * BATCH];
-    uint64_t probes[2 * BATCH]; /* of compressed bits */
+    uint64_t probes[2 * BATCH];
     uint64_t paths[BATCH];
     uint32_t lefts[BATCH];
     uint32_t items[BATCH]; /* whose walk it is */
@@ -55,26 +58,29 @@ INLINE struct view view_of(const struct body *body, bool rrr)
                          .rrr = rrr};
 }
 
-/* Makes probe_of() possible, and quick, for the first `count` places. */
-INLINE bool approach(const struct view *view, struct walks *walks, size_t count)
+INLINE void prefetch_place(const struct view *view, uint64_t place)
+{
+    /* The file does not align a rank entry, so it may lie across two lines. */
+    const uint8_t *entry = view->ranks + place / 512 * 16;
+    __builtin_prefetch(view->bits + place / 64 * 8);
+    __builtin_prefetch(entry);
+    __builtin_prefetch(entry + 15);
+}
+
+/* Fills the probes of the first `count` places. */
+INLINE bool probe_places(const struct view *view, struct walks *walks, size_t count)
 {
     for (size_t k = 0; k < count; k++)
         TRY(place_ready(view->body, view->wavelet.stretches, view->size, walks->places[k]));
     if (view->rrr)
         return ck_rrr_probe(view->body, walks->places, count, walks->probes);
+    for (size_t k = 0; k < min64(AHEAD, count); k++)
+        prefetch_place(view, walks->places[k]);
     for (size_t k = 0; k < count; k++) {
-        /* The file does not align a rank entry, so it may lie across two lines. */
-        const uint8_t *entry = view->ranks + walks->places[k] / 512 * 16;
-        __builtin_prefetch(view->bits + walks->places[k] / 64 * 8);
-        __builtin_prefetch(entry);
-        __builtin_prefetch(entry + 15);
+        prefetch_place(view, walks->places[min64(k + AHEAD, count - 1)]);
+        walks->probes[k] = plain_probe(view->bits, view->ranks, walks->places[k]);
     }
     return true;
-}
-
-INLINE uint64_t probe_of(const struct view *view, const struct walks *walks, size_t k)
-{
-    return view->rrr ? walks->probes[k] : plain_probe(view->bits, view->ranks, walks->places[k]);
 }
 
 INLINE bool step_back(const struct body *body, uint64_t *rows, uint32_t *codes, size_t count,
@@ -89,9 +95,9 @@ INLINE bool step_back(const struct body *body, uint64_t *rows, uint32_t *codes, 
         walks.items[k] = (uint32_t)k;
     }
     for (size_t live = count, kept = 0; live > 0; live = kept, kept = 0) {
-        TRY(approach(&view, &walks, live));
+        TRY(probe_places(&view, &walks, live));
         for (size_t k = 0; k < live; k++) {
-            const uint64_t probe = probe_of(&view, &walks, k);
+            const uint64_t probe = walks.probes[k];
             const uint32_t item = walks.items[k];
             struct edge edge;
             TRY(edge_into(body, &view.wavelet, walks.lefts[k] + probe % 2, &edge));
@@ -139,16 +145,16 @@ INLINE bool extend(const struct body *body, struct rows *rows, const uint32_t *c
     size_t live = 0;
     TRY(start_ranges(&view, rows, codes, count, &walks, &live));
     for (size_t kept = 0; live > 0; live = kept, kept = 0) {
-        TRY(approach(&view, &walks, 2 * live));
+        TRY(probe_places(&view, &walks, 2 * live));
         for (size_t k = 0; k < live; k++) {
             const uint64_t path = walks.paths[k];
             const uint32_t item = walks.items[k];
             struct edge edge;
             TRY(edge_into(body, &view.wavelet, walks.lefts[k] + path % 2, &edge));
             const uint64_t first =
-                place_below(edge, walks.places[2 * k], probe_of(&view, &walks, 2 * k), path % 2);
-            const uint64_t end = place_below(edge, walks.places[2 * k + 1],
-                                             probe_of(&view, &walks, 2 * k + 1), path % 2);
+                place_below(edge, walks.places[2 * k], walks.probes[2 * k], path % 2);
+            const uint64_t end =
+                place_below(edge, walks.places[2 * k + 1], walks.probes[2 * k + 1], path % 2);
             rows[item].first = walks.places[2 * kept] = first;
             rows[item].end = walks.places[2 * kept + 1] = end;
             walks.paths[kept] = path / 2;
