@@ -52,6 +52,7 @@ INLINE uint64_t max64(uint64_t a, uint64_t b)
 
 INLINE uint64_t div_up(uint64_t value, uint64_t unit)
 {
+    ASSERT(unit > 0);
     return (value + unit - 1) / unit;
 }
 

@@ -308,8 +308,8 @@ CSTKIT_CHECKED cstkit_status cstkit_open(const char *path, const cstkit_options 
                                          cstkit_index **index, cstkit_error *error);
 CSTKIT_API void cstkit_close(cstkit_index *index);
 /* Checks the SA, BWT, LCP and topology of the index. Returns CSTKIT_ERR_DAMAGED, _MEMORY or
- * CSTKIT_CANCELLED. What does not fit the memory goes to nameless files, in `options->cache` if that
- * is set, which can return CSTKIT_ERR_IO. The same holds for repeats and duplicates. */
+ * CSTKIT_CANCELLED. What does not fit the memory goes to nameless files, in `options->cache` if
+ * that is set, which can return CSTKIT_ERR_IO. The same holds for repeats and duplicates. */
 CSTKIT_CHECKED cstkit_status cstkit_verify(const cstkit_index *index, const cstkit_options *options,
                                            cstkit_error *error);
 

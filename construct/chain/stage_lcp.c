@@ -31,8 +31,9 @@ static bool takes_external(const struct job *job, const struct corpus *corpus, u
 
 void ck_plan_lcp(const struct job *job, const struct corpus *corpus, struct plan *plan)
 {
-    static const char *const names[] = {"auto", "two-phase", "two-phase-queued", "two-phase-direct",
-                                        "go",   "kasai",     "phi",              "external"};
+    static const char *const names[] = {
+        "auto",  "two-phase", "two-phase-queued", "two-phase-direct", "go",
+        "kasai", "phi",       "external"};
     const unsigned width = bit_width(corpus->length);
     plan->disk = corpus->length * max64(8, min64(width, USUAL_LCP_WIDTH)) / 8;
     const cstkit_lcp_algorithm algorithm = ck_lcp_choose(job, corpus, &plan->memory);
@@ -79,8 +80,9 @@ bool ck_stage_lcp(struct build *build, const struct plan *plan, struct file *dra
         return run_external(build, draft);
     const uint64_t mark = ck_mark(job);
     bool gave_up = false;
-    const bool done = run_with_text(build, (cstkit_lcp_algorithm)plan->algorithm, draft,
-                                    job->options.lcp_algorithm == CSTKIT_LCP_AUTO ? &gave_up : NULL);
+    const bool done =
+        run_with_text(build, (cstkit_lcp_algorithm)plan->algorithm, draft,
+                      job->options.lcp_algorithm == CSTKIT_LCP_AUTO ? &gave_up : NULL);
     if (!gave_up)
         return done;
     ck_release(job, mark);

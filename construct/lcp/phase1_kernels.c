@@ -202,6 +202,7 @@ static void induce_portable(struct rows rows, struct lanes *lanes)
     for (size_t row = 0, last_lane = SIZE_MAX; row < rows.count; row++) {
         const size_t lane = lanes->of[rows.bwt[row]];
         const uint8_t value = one_longer(rows.values[row], rows.cap);
+        ASSERT(lane < lanes->count && lanes->to[lane]);
         if (lane == last_lane && value >= ceiling) {
             *lanes->to[lane]++ = value;
             continue;

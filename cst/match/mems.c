@@ -99,7 +99,7 @@ static bool match_one(struct job *job, const cstkit_index *index, struct query q
 }
 
 static cstkit_status match_plainly(const cstkit_index *index, struct query query,
-                                   uint64_t min_length, struct matcher *matcher)
+                                   uint64_t min_length, struct matcher matcher)
 {
     struct job job = {.threads = 1,
                       .cpus = 1,
@@ -107,7 +107,7 @@ static cstkit_status match_plainly(const cstkit_index *index, struct query query
                       .memory_limit = UINT64_MAX,
                       .owner = pthread_self()};
     if (query.length < SHORT_QUERY || ck_job_begin(&job, NULL))
-        match_one(&job, index, query, min_length, matcher);
+        match_one(&job, index, query, min_length, &matcher);
     return ck_job_end(&job, NULL);
 }
 
@@ -118,14 +118,14 @@ cstkit_status cstkit_matching_statistics(const cstkit_index *index, const void *
         return CSTKIT_OK;
     struct matcher matcher = {0};
     matcher.statistics = lengths;
-    return match_plainly(index, (struct query){query, length, NULL}, UINT64_MAX, &matcher);
+    return match_plainly(index, (struct query){query, length, NULL}, UINT64_MAX, matcher);
 }
 
 cstkit_status cstkit_mems(const cstkit_index *index, const void *query, uint64_t length,
                           uint64_t min_length, cstkit_mem_fn found, void *user)
 {
     struct matcher matcher = {.found = found, .user = user};
-    return match_plainly(index, (struct query){query, length, NULL}, min_length, &matcher);
+    return match_plainly(index, (struct query){query, length, NULL}, min_length, matcher);
 }
 
 cstkit_status cstkit_mems_with(const cstkit_index *index, const void *query, uint64_t length,

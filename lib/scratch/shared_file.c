@@ -57,9 +57,10 @@ bool ck_shared_open(struct job *job, struct file **file)
         *file = NULL;
         return true;
     }
-    if (own_rank(job) > 0) {
-        TRY(*file = open_shared(job, path));
-    } else if (is_on_nfs(path)) {
+    if (own_rank(job) > 0)
+        return (*file = open_shared(job, path)) && ck_shared_sync(job, *file);
+    ASSERT(*file);
+    if (is_on_nfs(path)) {
         /* The first descriptor holds the draft's lock, so the two change places. */
         struct file *second = open_shared(job, path);
         TRY(second);

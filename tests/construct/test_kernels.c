@@ -129,7 +129,8 @@ static bool builds(struct job *job, unsigned seed)
     const bool right =
         sorts(job, &text, sa, &out) &&
         ck_vector_in_memory(job, ck_alloc(job, length, 8), length, 64, "LCP", &found.vector) &&
-        ck_lcp(&(struct lcp_task){job, &text, out.sa, out.bwt, &found, NULL}, CSTKIT_LCP_TWO_PHASE) &&
+        ck_lcp(&(struct lcp_task){job, &text, out.sa, out.bwt, &found, NULL},
+               CSTKIT_LCP_TWO_PHASE) &&
         memcmp(found.vector.file->memory, lcp, length * 8) == 0 &&
         matches_naive_bp(job, lcp, length);
     free(sample.bytes);

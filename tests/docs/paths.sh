@@ -31,16 +31,17 @@ check_paths() {
 check_file_names() {
     local name
     # shellcheck disable=SC2016 # these are Markdown's backquotes
-    for name in $(grep -oP '(?<=`)\w[\w/-]*\.(c|h|cpp|hpp|am|sh)(?=`)' "$page" | sort -u); do
+    while read -r name; do
         [ -n "$(find ./{lib,construct,cst,tools,tests,docs,Makefile.am} -path "*/$name")" ] ||
             complain "$name"
-    done
+    done < <(grep -oP '(?<=`)\w[\w/-]*\.(c|h|cpp|hpp|am|sh)(?=`)' "$page" | sort -u)
 }
 
 anchors() { sed -nE '/^#+ /{s/^#+ //; s/[^[:alnum:] _-]//g; s/ /-/g; p}' "$1" | tr '[:upper:]' '[:lower:]'; }
 
 check_links() {
     local link file
+    # shellcheck disable=SC2016 # Markdown's backquotes again
     while read -r link; do
         file=$(dirname "$page")/${link%%#*}
         [[ $link != '#'* ]] || file=$page

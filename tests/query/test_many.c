@@ -30,6 +30,7 @@ static bool add(struct results *results, uint64_t a, uint64_t b, uint64_t c, uin
 static void expect_same(struct results *found, const struct results *right, size_t count)
 {
     EXPECT_EQUAL(found->count, count);
+    EXPECT(count <= right->count, "the reference has only %zu rows", right->count);
     for (size_t k = 0; k < 4 * count; k++)
         EXPECT_EQUAL(found->rows[k / 4][k % 4], right->rows[k / 4][k % 4]);
     free(found->rows);

@@ -37,6 +37,7 @@ struct merging {
 /* Reads up to 8 bytes. */
 INLINE uint64_t read_gap(const uint8_t **bytes)
 {
+    ASSERT(*bytes);
     const uint64_t gap = *(*bytes)++;
     if (__builtin_expect(gap < LONG_GAP, 1))
         return gap;

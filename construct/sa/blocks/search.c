@@ -155,6 +155,7 @@ static bool search_stretches(void *context, const struct block *stretches)
     for (uint64_t done = 0; done < total;) {
         uint64_t rounds;
         TRY(tend_lanes(searching, searcher, &rounds));
+        ASSERT(searcher->lane_count > 0);
         rounds = min64(rounds, (BATCH - count) / searcher->lane_count);
         const uint64_t *end =
             BY_CPU(sorter->job->cpu, advance_portable, advance_avx2,

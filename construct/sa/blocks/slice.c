@@ -66,6 +66,7 @@ static bool rename_unit(void *context, const struct block *block)
     const struct block_sorter *sorter = slicing->sorter;
     const unsigned shift = sorter->shift;
     const unsigned new_shift = slicing->renamed.shift;
+    ASSERT(shift <= 2 && new_shift <= 2);
     const uint64_t first = slicing->run->first + block->first;
     uint64_t *greater = block->scratch;
     uint8_t *codes = (uint8_t *)block->scratch + sorter->layout.unit / 8;

@@ -72,7 +72,7 @@ static bool measure_task(void *context, const struct block *task)
         const struct range range =
             left >= SMALL_BITS ? range_of(builder, bp, SMALL_BITS) : range_of(builder, bp, left);
         buffers->entries[2 * block] = (uint64_t)(1 - range.least);
-        buffers->entries[2 * block + 1] = (uint64_t)(1 + range.greatest);
+        buffers->entries[2 * block + 1] = (uint64_t)(1 + (int64_t)range.greatest);
         struct range *medium = &mediums[block / SMALL_PER_MEDIUM];
         *medium = join(block % SMALL_PER_MEDIUM ? *medium : empty, range);
     }

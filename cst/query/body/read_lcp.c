@@ -66,6 +66,7 @@ static bool read_dac_piece(const struct body *body, uint64_t place, size_t count
         TRY(next_level(body, level - 1, &place) &&
             ck_array_ready(body, &body->dac_digits, place, count));
         for (size_t k = 0; k < count; k++)
+            /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.*): keep_longer() set them */
             values[items[k]] |= digit_at(digits, place + k) << 4 * level;
     }
     return true;

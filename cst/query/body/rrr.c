@@ -277,6 +277,7 @@ bool ck_rrr_read(const struct body *body, uint64_t first, size_t count, uint64_t
     uint64_t before[COUNT_OF(places)];
     const uint64_t last = first + count - 1;
     const size_t block_count = last / RRR_BLOCK + 1 - first / RRR_BLOCK;
+    ASSERT(block_count > 0 && block_count <= COUNT_OF(places));
     for (size_t k = 0; k < block_count; k++)
         places[k] = min64((first / RRR_BLOCK + k + 1) * RRR_BLOCK - 1, last);
     struct blocks blocks;

@@ -151,10 +151,12 @@ INLINE bool extend(const struct body *body, struct rows *rows, const uint32_t *c
             const uint32_t item = walks.items[k];
             struct edge edge;
             TRY(edge_into(body, &view.wavelet, walks.lefts[k] + path % 2, &edge));
+            /* NOLINTBEGIN(clang-analyzer-core.CallAndMessage): probe_places() set them */
             const uint64_t first =
                 place_below(edge, walks.places[2 * k], walks.probes[2 * k], path % 2);
             const uint64_t end =
                 place_below(edge, walks.places[2 * k + 1], walks.probes[2 * k + 1], path % 2);
+            /* NOLINTEND(clang-analyzer-core.CallAndMessage) */
             rows[item].first = walks.places[2 * kept] = first;
             rows[item].end = walks.places[2 * kept + 1] = end;
             walks.paths[kept] = path / 2;
@@ -169,6 +171,7 @@ INLINE bool extend(const struct body *body, struct rows *rows, const uint32_t *c
 }
 
 /* The one source, compiled for each kind of bits, and again for processors with BMI2's shifts. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): `target` is an attribute */
 #define DEFINE_FORM(form, target)                                                                 \
     target static bool step_back_##form(const struct body *body, uint64_t *rows, uint32_t *codes, \
                                         size_t count)                                             \
@@ -182,6 +185,7 @@ INLINE bool extend(const struct body *body, struct rows *rows, const uint32_t *c
         return body->wavelet->rrr ? extend(body, rows, codes, count, true)                        \
                                   : extend(body, rows, codes, count, false);                      \
     }
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 DEFINE_FORM(portable, )
 #ifdef HAVE_X86_KERNELS

@@ -131,6 +131,7 @@ static bool read_segments(const struct body *body, const struct text_run *run, u
         const size_t to = count - (highest >= body->length);
         TRY(from >= to || ck_step_back(body, rows + from, codes + from, to - from));
         for (size_t k = from; k < count - (highest >= run->end); k++) {
+            ASSERT(k < to);
             const uint64_t at = lowest + k * TREE_ISA_STEP - run->first;
             if (run->codes)
                 run->codes[at] = codes[k];
