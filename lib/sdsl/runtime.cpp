@@ -111,7 +111,7 @@ void sdsl::byte_alphabet::load(std::istream &in)
 
 // We use neither sdsl's files in memory nor its charts of a structure, which have the class names.
 sdsl::ram_fs_initializer::ram_fs_initializer() = default;
-sdsl::ram_fs_initializer::~ram_fs_initializer() = default;
+sdsl::ram_fs_initializer::~ram_fs_initializer() {}
 
 std::string sdsl::util::demangle2(const std::string & /*name*/)
 {
