@@ -29,7 +29,9 @@ pkgconfig_DATA = cstkit.pc
 # Commands take `_LDADD = libinternal.la`, so that they run in place without a libtool wrapper.
 TEST_LDADD = tests/libsupport.la libinternal.la $(CHECK_LIBS)
 TEST_EXTENSIONS = .sh
-SH_LOG_COMPILER = bash
+# A shell starts its background jobs with SIGINT ignored, and the command leaves such a signal so.
+LOG_COMPILER = env --default-signal
+SH_LOG_COMPILER = env --default-signal bash
 AM_TESTS_ENVIRONMENT = export CSTKIT='$(abs_top_builddir)/cstkit' MPIRUN='$(MPIRUN)' \
 	top_srcdir='$(abs_top_srcdir)' top_builddir='$(abs_top_builddir)' \
 	CC_LINK='$(CC) $(CFLAGS) $(LDFLAGS)' CXX_LINK='$(CXX) $(CXXFLAGS) $(LDFLAGS)';

@@ -95,7 +95,8 @@ static bool scan_block(void *context, const struct block *block)
     }
     TRY(ck_vector_gather(job, &task->sa, block->first, rows, 2 * count, buffers->entries));
     const uint64_t first = atomic_fetch_add(&phase->count, count);
-    struct mark *marks = first + count <= phase->room ? phase->remembered + first : buffers->marks;
+    const bool fits = phase->remembered && first + count <= phase->room;
+    struct mark *marks = fits ? phase->remembered + first : buffers->marks;
     for (size_t k = 0; k < count; k++)
         marks[k] = (struct mark){buffers->entries[2 * k + 1], buffers->entries[2 * k]};
     ck_large_take(phase->large, marks, count);

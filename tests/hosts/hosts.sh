@@ -15,6 +15,10 @@ writes() {
     for profile in $1; do same "$profile.cst" "$profile.good"; done
 }
 
+# The host's libsdsl, which we do not link, moves huge pages with a memcpy() that overlaps.
+echo interceptor_via_lib:libsdsl.so >suppressions
+export ASAN_OPTIONS=${ASAN_OPTIONS:+$ASAN_OPTIONS:}suppressions=$PWD/suppressions
+
 objects=$top_builddir/tests/hosts
 for linkage in "${linkages[@]}"; do
     link_host "${CXX_LINK:?}" "$linkage" example "$objects/libexample.a" -- -lsdsl
