@@ -46,17 +46,17 @@ static struct scene write_input(int number, const uint8_t *text)
         scene.options.profile = CSTKIT_PROFILE_SADA;
         break;
     case 3:
-        write_file(scene.input = "in/text", text, TEXT_SIZE);
-        setenv("CSTKIT_TEST", "tiny", 1); /* several blocks and segments, each with its files */
-        scene.options.sa_algorithm = CSTKIT_SA_BLOCKS;
-        scene.options.lcp_algorithm = CSTKIT_LCP_EXTERNAL;
-        break;
-    default:
         scene.input = "in/";
         write_file("in/first", text, TEXT_SIZE);
         write_file("in/second", text, TEXT_SIZE / 4);
         scene.options.sa_algorithm = CSTKIT_SA_RANGES;
         scene.options.lcp_algorithm = CSTKIT_LCP_TWO_PHASE_QUEUED;
+        break;
+    default:
+        write_file(scene.input = "in/text", text, TEXT_SIZE);
+        setenv("CSTKIT_TEST", "tiny", 1); /* several blocks and segments, each with its files */
+        scene.options.sa_algorithm = CSTKIT_SA_BLOCKS;
+        scene.options.lcp_algorithm = CSTKIT_LCP_EXTERNAL;
     }
     return scene;
 }

@@ -11,7 +11,8 @@
 /* What is at INDEX before the build. */
 #define OLD_INDEX "old"
 
-enum { SCENE_COUNT = 5 };
+/* The last scene builds the first one's index in another way. */
+enum { SCENE_COUNT = 5, DISTINCT_INDEXES = 4 };
 
 struct scene {
     const char *input;

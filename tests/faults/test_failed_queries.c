@@ -123,6 +123,6 @@ int main(void)
 {
     Suite *suite = suite_create("failed queries");
     tcase_add_loop_test(add_case(suite, "queries"), queries_report_each_failure, 0,
-                        2 * KINDS * SCENE_COUNT);
+                        2 * KINDS * DISTINCT_INDEXES);
     return run_suite(suite);
 }
