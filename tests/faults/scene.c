@@ -68,6 +68,7 @@ struct scene scene_set(int number)
     cstkit_error error;
     repetitive_text(&seed, 4, 30, text, TEXT_SIZE);
     ck_assert(mkdir("in", 0777) == 0 && mkdir("out", 0777) == 0);
+    unsetenv("TMPDIR"); /* so that a query's scratch files lie beside the index */
     const struct scene scene = write_input(number, text);
     ASSERT_OK(cstkit_build_buffer("older", 5, OLD_INDEX, NULL, &error), error);
     ASSERT_OK(scene_build(&scene, &error), error);
