@@ -21,7 +21,7 @@
 
 /* States an invariant. The sanitizer and fuzz builds define CK_ASSERTIONS and check it; elsewhere
  * it is compiled but never run, since the installed library must not abort. */
-#ifdef CK_ASSERTIONS
+#if defined(CK_ASSERTIONS) && !defined(NDEBUG) /* the shim has NDEBUG, for sdsl */
 #include <assert.h>
 #define ASSERT(condition) \
     ((condition) ? (void)0 : __assert_fail(#condition, __FILE__, __LINE__, __func__))
