@@ -12,8 +12,6 @@
 
 enum { TEXT_SIZE = 200 };
 
-static uint64_t most_points;
-
 static void write_gzipped_fasta(const char *path, const uint8_t *text)
 {
     gzFile file = gzopen(path, "wb");
@@ -27,9 +25,8 @@ static void write_gzipped_fasta(const char *path, const uint8_t *text)
 
 static struct scene write_input(int number, const uint8_t *text)
 {
-    struct scene scene = {0};
+    struct scene scene = {.most_points = 300};
     cstkit_options_init(&scene.options);
-    most_points = 300;
     scene.options.threads = 2;
     scene.options.threshold = 4; /* so that phase 2 has work */
     switch (number) {
@@ -58,7 +55,7 @@ static struct scene write_input(int number, const uint8_t *text)
     default:
         write_file(scene.input = "in/text", text, TEXT_SIZE);
         setenv("CSTKIT_TEST", "tiny", 1); /* several blocks and segments, each with its files */
-        most_points = 100;                /* a build takes several times as long */
+        scene.most_points = 100;          /* a build takes several times as long */
         scene.options.sa_algorithm = CSTKIT_SA_BLOCKS;
         scene.options.lcp_algorithm = CSTKIT_LCP_EXTERNAL;
     }
@@ -111,10 +108,10 @@ uint64_t scene_calls(const struct scene *scene, enum call_kind kind)
     return calls;
 }
 
-uint64_t scene_next_point(uint64_t point, uint64_t points)
+uint64_t scene_next_point(const struct scene *scene, uint64_t point, uint64_t points)
 {
     uint64_t seed = point;
-    return point + 1 + random_below(&seed, 1 + 2 * (points / most_points));
+    return point + 1 + random_below(&seed, 1 + 2 * (points / scene->most_points));
 }
 
 void scene_expect_recovery(const struct scene *scene, struct fault fault)

@@ -17,6 +17,7 @@ enum { SCENE_COUNT = 5, DISTINCT_INDEXES = 4 };
 struct scene {
     const char *input;
     cstkit_options options;
+    uint64_t most_points; /* of one kind of call, to try faults at */
 };
 
 /* Writes the input, GOOD_INDEX and OLD_INDEX, and resets the scene. */
@@ -27,7 +28,7 @@ cstkit_status scene_build(const struct scene *scene, cstkit_error *error);
 /* The number of calls of one kind in an undisturbed build. */
 uint64_t scene_calls(const struct scene *scene, enum call_kind kind);
 /* The point to try after `point`, from 0 on: each of a few hundred, or a seeded sample of more. */
-uint64_t scene_next_point(uint64_t point, uint64_t points);
+uint64_t scene_next_point(const struct scene *scene, uint64_t point, uint64_t points);
 /* After a build that `fault` ended: the index is the old one or the new one, and building again
  * gives the right bytes and leaves nothing else. */
 void scene_expect_recovery(const struct scene *scene, struct fault fault);

@@ -17,7 +17,7 @@ START_TEST(build_reports_each_failure_and_recovers)
         fault.kind == CALL_WRITE || fault.kind == CALL_SYNC || fault.kind == CALL_RENAME;
     uint64_t failures = 0;
     for (fault.number = 1; fault.number <= calls;
-         fault.number = scene_next_point(fault.number, calls)) {
+         fault.number = scene_next_point(&scene, fault.number, calls)) {
         fault.lasting = fault.number % 3 == 0;
         const bool built = scene_run_with_fault(scene_build, &scene, fault);
         EXPECT(!built || !stores || !fault_has_struck(),
@@ -75,7 +75,7 @@ START_TEST(build_does_without_threads_that_do_not_start)
     const uint64_t calls = scene_calls(&scene, fault.kind);
     ck_assert_uint_gt(calls, 0);
     for (fault.number = 1; fault.number <= calls;
-         fault.number = scene_next_point(fault.number, calls)) {
+         fault.number = scene_next_point(&scene, fault.number, calls)) {
         fault.lasting = fault.number % 3 == 1;
         ck_assert(scene_run_with_fault(scene_build, &scene, fault) &&
                   same_bytes(INDEX, GOOD_INDEX));

@@ -111,7 +111,7 @@ START_TEST(queries_report_each_failure)
     const uint64_t calls = fault_disarm();
     uint64_t failures = 0;
     for (fault.number = 1; fault.number <= calls;
-         fault.number = scene_next_point(fault.number, calls)) {
+         fault.number = scene_next_point(&scene, fault.number, calls)) {
         fault.lasting = fault.number % 3 == 0;
         failures += !scene_run_with_fault(open_and_ask, &scene, fault);
     }

@@ -55,7 +55,7 @@ START_TEST(killed_build_resumes)
     watch(&scene);
     unsigned kills = 0;
     for (fault.number = 1; fault.number <= calls;
-         fault.number = scene_next_point(fault.number, calls)) {
+         fault.number = scene_next_point(&scene, fault.number, calls)) {
         const pid_t child = fork();
         if (child == 0) {
             fault_arm(fault);
