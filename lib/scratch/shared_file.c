@@ -58,9 +58,9 @@ bool ck_shared_open(struct job *job, struct file **file)
         return true;
     }
     if (own_rank(job) > 0)
-        return (*file = open_shared(job, path)) && ck_shared_sync(job, *file);
+        TRY(*file = open_shared(job, path));
     ASSERT(*file);
-    if (is_on_nfs(path)) {
+    if (own_rank(job) == 0 && is_on_nfs(path)) {
         /* The first descriptor holds the draft's lock, so the two change places. */
         struct file *second = open_shared(job, path);
         TRY(second);

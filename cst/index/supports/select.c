@@ -204,11 +204,12 @@ INLINE void sample_group(struct cursor cursor, uint64_t first, uint64_t *positio
         words[before / SAMPLE_STEP] = at;
         befores[before / SAMPLE_STEP] = before;
     }
-    /* NOLINTBEGIN(clang-analyzer-core.*): no word has the marks to skip a sample */
+    /* Every entry is set: no word has the marks to skip a sample. */
+    /* NOLINTBEGIN(clang-analyzer-core.Undef*,clang-analyzer-core.CallAndMessage) */
     for (size_t k = 0; k < SAMPLES; k++)
         positions[k] = 64 * (cursor.end_word - (uint64_t)(cursor.end - words[k])) +
                        select_in(*words[k], ~befores[k] % SAMPLE_STEP);
-    /* NOLINTEND(clang-analyzer-core.*) */
+    /* NOLINTEND(clang-analyzer-core.Undef*,clang-analyzer-core.CallAndMessage) */
 }
 
 static void sample_portable(struct cursor cursor, uint64_t first, uint64_t *positions)
