@@ -6,7 +6,7 @@
 #include "lib/cache/corpus.h"
 
 /* Zero bytes after the sentinel, so that vector loads and prefetches need no bounds. */
-#define TEXT_PADDING 128u
+#define TEXT_PADDING 192u
 
 /* Codes below `sigma`; the last is the only 0. */
 struct text {

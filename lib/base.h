@@ -32,6 +32,13 @@
 #define INLINE static inline __attribute__((always_inline, unused))
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
+/* Where speculative store bypass is off, as on many virtual machines, a load waits until every
+ * earlier store knows its address. A loop that stores where a load tells it to then runs one item
+ * after another, at a third of its speed. So such loops find the places of so many items first, and
+ * store afterwards; or they leave flags, and list those in a second loop (lib/bits/row_list.h). */
+#define STORE_GROUP 8u
+#define UNROLL_GROUP _Pragma("GCC unroll 8")
+
 #define KIB UINT64_C(1024)
 #define MIB (KIB * KIB)
 
@@ -89,6 +96,16 @@ INLINE uint64_t load64(const void *from)
 INLINE void store64(void *to, uint64_t value)
 {
     memcpy(to, &value, sizeof value);
+}
+
+/* Whether `count` bytes, a multiple of 8, are all the same. */
+INLINE bool is_run(const uint8_t *bytes, size_t count)
+{
+    const uint64_t run = bytes[0] * UINT64_C(0x0101010101010101);
+    uint64_t differences = 0;
+    for (size_t at = 0; at < count; at += 8)
+        differences |= load64(bytes + at) ^ run;
+    return differences == 0;
 }
 
 /* Entry `index` of an array of 1 << `shift` bytes per symbol; `shift` is 0, 1 or 2. */

@@ -19,7 +19,7 @@
  *
  * Where we depart from it:
  * - The loop's body is split into three passes over thousands of rows, so that the comparisons can
- *   be prefetched and no branch is mispredicted. That is sound because an unknown row looks only at
+ *   be prefetched and few branches mispredict. That is sound because an unknown row looks only at
  *   earlier unknown rows, never at an induced one.
  * - A byte per symbol replaces the stack. Capped values fit a byte, so vector instructions keep all
  *   running minima at once.
@@ -57,7 +57,7 @@ struct worker {
     uint8_t *queues;          /* on disk: the strip's rows of all queues */
     uint64_t settled;         /* the unknown rows before this one have their values */
     const uint8_t *from[256]; /* LCP[LF[i]] is read here, by BWT[i], */
-    uint8_t *to[256];         /* or written here */
+    struct queues forward;    /* or written here */
     uint64_t sa[1 + CHUNK_ROWS];
     uint32_t list[CHUNK_ROWS + ROW_LIST_SLACK];
     uint8_t bytes[]; /* for `bwt`, `queues` and `values` */
@@ -91,10 +91,12 @@ static bool open_queues(const struct phase *phase, struct worker *worker, const 
         const size_t size = queue_size(strip, symbol);
         uint8_t *queue = memory ? memory + row : buffer;
         buffer += size;
-        worker->from[symbol] = worker->to[symbol] = NULL;
+        worker->from[symbol] = worker->forward.to[symbol] = NULL;
         if (size > 0 && symbol >= least_forward(strip)) {
             ASSERT(row > strip->first);
-            worker->to[symbol] = row < strip[1].first ? values + (row - strip->first) : queue;
+            worker->forward.to[symbol] =
+                row < strip[1].first ? values + (row - strip->first) : queue;
+            worker->forward.ends[symbol] = worker->forward.to[symbol] + size;
         } else if (size > 0 && !strip->known && row + size <= worker->settled) {
             TRY(memory || ck_read(phase->task->job, phase->small, row, queue, size));
             worker->from[symbol] = queue;
@@ -110,7 +112,7 @@ static bool close_queues(const struct phase *phase, const struct worker *worker,
         const size_t size = queue_size(strip, symbol);
         if (size == 0)
             continue;
-        const uint8_t *queue = worker->to[symbol] - size;
+        const uint8_t *queue = worker->forward.to[symbol] - size;
         outcome->heads[symbol] = *queue;
         TRY(phase->small->memory ||
             ck_write(phase->task->job, phase->small, strip->cursors[symbol], queue, size));
@@ -160,10 +162,11 @@ static bool run_strip(const struct phase *phase, struct worker *worker, const st
     const size_t chunk = job->tiny ? 48 : CHUNK_ROWS;
     for (size_t done = 0; done < count; done += chunk) {
         struct rows rows = {worker->bwt + done, values + done, min64(chunk, count - done),
-                            lcp_cap(job),       forward,       classify_windows};
+                            lcp_cap(job),       forward,       classify_windows,
+                            feeds_itself(strip)};
         TRY(!compares || find_values(phase->task, worker, first + done, rows));
         rows.by_windows = induce_windows;
-        ck_lcp_induce(job->cpu, rows, outcome->minima, worker->to);
+        ck_lcp_induce(job->cpu, rows, outcome->minima, &worker->forward);
     }
     return (memory || !compares || ck_write(job, phase->small, first, values, count)) &&
            close_queues(phase, worker, strip, outcome);

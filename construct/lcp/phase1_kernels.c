@@ -1,23 +1,56 @@
-/* The passes of phase 1, a row at a time. No branch here depends on the data, but in the portable
- * forms. The contracts are in the header. */
+/* Passes 1 and 2 of phase 1. The contracts are in the header. */
 #include "construct/lcp/phase1_kernels.h"
 
 /* ---- Pass 1: classify ---- */
 
-static size_t classify_rows(struct rows rows, const uint8_t *from[256], uint32_t *list)
+/* Rows that are copied at once if they have one symbol. Runs of twice as many are too rare. */
+#define RUN_ROWS 16u
+
+/* Gives each row the value LCP[LF[row]]. */
+INLINE void take_longer(struct rows rows, const uint8_t *from[256])
 {
-    size_t listed = 0;
-    uint8_t previous = rows.bwt[-1];
-    for (size_t row = 0; row < rows.count; row++) {
-        const uint8_t symbol = rows.bwt[row];
-        const unsigned longer = *from[symbol]++;
-        rows.values[row] = (uint8_t)(longer - (longer > 0));
-        list[listed] = (uint32_t)row;
-        /* Irreducible, or LCP[LF[row]] tells too little: it is 0 or the cap. */
-        listed += (symbol != previous) | (longer - 1 >= rows.cap - 1);
-        previous = symbol;
+    size_t row = 0;
+    for (; row + RUN_ROWS <= rows.count; row += RUN_ROWS) {
+        if (is_run(rows.bwt + row, RUN_ROWS)) {
+            memcpy(rows.values + row, (from[rows.bwt[row]] += RUN_ROWS) - RUN_ROWS, RUN_ROWS);
+            continue;
+        }
+        for (size_t group = row; group < row + RUN_ROWS; group += STORE_GROUP) {
+            uint64_t symbols = load64(rows.bwt + group);
+            UNROLL_GROUP
+            for (size_t k = 0; k < STORE_GROUP; k++, symbols >>= 8)
+                rows.values[group + k] = *from[(uint8_t)symbols]++;
+        }
     }
-    return listed;
+    for (; row < rows.count; row++)
+        rows.values[row] = *from[rows.bwt[row]]++;
+}
+
+static size_t classify_rows(enum cpu_level cpu, struct rows rows, const uint8_t *from[256],
+                            uint32_t *list)
+{
+    take_longer(rows, from);
+    const uint8_t *restrict bwt = rows.bwt;
+    uint8_t *restrict values = rows.values;
+    uint8_t open[CHUNK_ROWS];
+    const uint8_t threshold = (uint8_t)(rows.cap - 1);
+    for (size_t row = 0; row < rows.count; row++) {
+        const uint8_t longer = values[row];
+        values[row] = (uint8_t)(longer - (longer > 0));
+        /* Irreducible, or LCP[LF[row]] tells too little: it is 0 or the cap. */
+        open[row] = (bwt[row] != (bwt - 1)[row]) | ((uint8_t)(longer - 1) >= threshold);
+    }
+    return ck_list_equal(cpu, open, rows.count, true, list);
+}
+
+static size_t classify(enum cpu_level cpu, struct rows rows, const uint8_t *from[256],
+                       uint32_t *list)
+{
+#ifdef HAVE_X86_KERNELS
+    if (rows.by_windows && cpu == CPU_AVX512)
+        return ck_lcp_classify_windows(rows, from, list);
+#endif
+    return classify_rows(cpu, rows, from, list);
 }
 
 size_t ck_lcp_classify(enum cpu_level cpu, struct rows rows, const uint8_t *from[256],
@@ -28,8 +61,7 @@ size_t ck_lcp_classify(enum cpu_level cpu, struct rows rows, const uint8_t *from
     const uint8_t *queues[256];
     for (unsigned symbol = 0; symbol < 256; symbol++)
         queues[symbol] = from[symbol] ? from[symbol] : zeros;
-    const size_t listed = BY_CPU(rows.by_windows ? cpu : CPU_PORTABLE, classify_rows, classify_rows,
-                                 ck_lcp_classify_windows)(rows, queues, list);
+    const size_t listed = classify(cpu, rows, queues, list);
     for (unsigned symbol = 0; symbol < 256; symbol++)
         from[symbol] = from[symbol] ? queues[symbol] : NULL;
     return listed;
@@ -41,37 +73,55 @@ size_t ck_lcp_classify(enum cpu_level cpu, struct rows rows, const uint8_t *from
  * goes through all rounds while its pages are in the TLB. On the benchmark's texts 512 and 1,024
  * are best, and a whole chunk takes 5 to 20% longer. */
 #define BATCH 1024u
-/* Lines of each suffix between a prefetch and its use: 48 beat 12 and 24 by up to 10%. */
-#define LINES_AHEAD 48u
-/* Bytes compared at a time: a cache line. */
-#define STEP 64u
+/* Pairs between a prefetch and its use. Twice as many take up to 3% longer. */
+#define AHEAD 24u
+/* The bytes of each round. A round's time goes with the cache lines that it touches. */
+#define FIRST_ROUND 32u
+#define SECOND_ROUND 64u
+#define LATER_ROUNDS COMPARE_SLACK
+#define LINE 64u
 
-/* How many of STEP bytes agree. */
-typedef uint64_t (*step_fn)(const uint8_t *first, const uint8_t *second);
+/* How many bytes agree of `size`, which is a constant multiple of 32. */
+typedef uint64_t (*common_fn)(const uint8_t *first, const uint8_t *second, uint64_t size);
 
 INLINE const uint8_t *unread(struct text text, uint64_t position, uint64_t known)
 {
     return text.bytes + ((position + known) << text.shift);
 }
 
-/* Compares `steps` more lines of each listed pair, and keeps those in the list that are still open.
- * A loop per pair would stall at each line that was not prefetched, and mispredict its end.
- *
- *     list:  | still open | done  ...  | compare | in flight ... | prefetch | waiting ...
- *                         ^ kept       ^ k - ahead               ^ k */
-INLINE size_t compare_round(struct text text, struct comparisons pairs, uint32_t *list,
-                            size_t count, unsigned steps, step_fn step)
+/* Copies the entries of `list` whose flag is `wanted` to `chosen`, which may be `list`. */
+static size_t choose_pairs(enum cpu_level cpu, const uint32_t *list, const uint8_t *flags,
+                           size_t count, bool wanted, uint32_t *chosen)
 {
-    const size_t ahead = LINES_AHEAD / max64(steps, 1);
-    size_t kept = 0;
+    uint32_t places[BATCH + ROW_LIST_SLACK];
+    const size_t listed = ck_list_equal(cpu, flags, count, wanted, places);
+    for (size_t k = 0; k < listed; k++)
+        chosen[k] = list[places[k]];
+    return listed;
+}
+
+/* After the first round, the line of the first byte is mostly there. */
+INLINE void prefetch_round(const uint8_t *bytes, unsigned size)
+{
+    for (size_t at = size > FIRST_ROUND ? LINE : 0; at < size; at += LINE)
+        __builtin_prefetch(bytes + at);
+    __builtin_prefetch(bytes + size - (size > 0));
+}
+
+/* Compares `size` more bytes of each listed pair, or one symbol if that is 0, and flags those that
+ * are still open. A loop per pair would stall at each line that was not prefetched, and mispredict
+ * its end.
+ *
+ *     list:  | done  ...  | compare | in flight ... | prefetch | waiting ...
+ *                         ^ k - ahead               ^ k */
+INLINE void compare_round(struct text text, struct comparisons pairs, const uint32_t *list,
+                          size_t count, unsigned size, common_fn common, uint8_t *open)
+{
+    const size_t ahead = size > LINE ? AHEAD / 2 : AHEAD;
     for (size_t k = 0; k < count + ahead; k++) {
         if (k < count) {
-            const uint8_t *first = unread(text, pairs.first[list[k]], pairs.values[list[k]]);
-            const uint8_t *second = unread(text, pairs.second[list[k]], pairs.values[list[k]]);
-            for (size_t line = 0; line <= steps; line++) {
-                __builtin_prefetch(first + line * STEP - (line > 0));
-                __builtin_prefetch(second + line * STEP - (line > 0));
-            }
+            prefetch_round(unread(text, pairs.first[list[k]], pairs.values[list[k]]), size);
+            prefetch_round(unread(text, pairs.second[list[k]], pairs.values[list[k]]), size);
         }
         if (k < ahead)
             continue;
@@ -80,82 +130,85 @@ INLINE size_t compare_round(struct text text, struct comparisons pairs, uint32_t
         ASSERT(known < pairs.cap && pairs.first[pair] != pairs.second[pair]);
         const uint8_t *first = unread(text, pairs.first[pair], known);
         const uint8_t *second = unread(text, pairs.second[pair], known);
-        /* With no steps, one symbol decides. After a mismatch, further steps add nothing. */
-        uint64_t more =
-            steps ? 0
-                  : (uint64_t)(symbol_at(first, text.shift, 0) == symbol_at(second, text.shift, 0))
-                        << text.shift;
-        for (unsigned line = 0; line < steps; line++)
-            more += step(first + more, second + more);
-        const uint64_t value = min64(known + (more >> text.shift), pairs.cap);
+        const uint64_t more =
+            size ? common(first, second, size) >> text.shift
+                 : symbol_at(first, text.shift, 0) == symbol_at(second, text.shift, 0);
+        const uint64_t value = min64(known + more, pairs.cap);
         pairs.values[pair] = (uint8_t)value;
-        list[kept] = pair;
-        kept += (more == (uint64_t)steps * STEP) & (value < pairs.cap);
+        open[k - ahead] = (more == size >> text.shift) & (value < pairs.cap);
     }
-    return kept;
 }
 
-/* Most pairs differ within a line. Most of the others lie in a long repeat, and three more lines
- * take them to the cap. A pair that starts at the threshold needs a single symbol. */
-INLINE void compare_pairs(struct text text, struct comparisons pairs, uint32_t *list, size_t count,
-                          step_fn step)
+/* Most pairs differ in the first two rounds. Most of the others lie in a long repeat, and one more
+ * takes them to the cap. A pair that starts at the threshold needs a single symbol. */
+INLINE void compare_pairs(enum cpu_level cpu, struct text text, struct comparisons pairs,
+                          uint32_t *list, size_t count, common_fn common)
 {
+    uint8_t flags[BATCH];
     uint32_t at_threshold[BATCH];
-    size_t last = 0;
-    size_t open = 0;
-    for (size_t k = 0; k < count; k++) {
-        const uint32_t pair = at_threshold[last] = list[open] = list[k];
-        const bool is_last = pairs.values[pair] == pairs.cap - 1;
-        last += is_last;
-        open += !is_last;
-    }
-    compare_round(text, pairs, at_threshold, last, 0, step);
-    open = compare_round(text, pairs, list, open, 1, step);
-    while (open > 0)
-        open = compare_round(text, pairs, list, open, 3, step);
+    for (size_t k = 0; k < count; k++)
+        flags[k] = pairs.values[list[k]] == pairs.cap - 1;
+    const size_t last = choose_pairs(cpu, list, flags, count, true, at_threshold);
+    if (last > 0)
+        count = choose_pairs(cpu, list, flags, count, false, list);
+    compare_round(text, pairs, at_threshold, last, 0, common, flags);
+    compare_round(text, pairs, list, count, FIRST_ROUND, common, flags);
+    count = choose_pairs(cpu, list, flags, count, true, list);
+    compare_round(text, pairs, list, count, SECOND_ROUND, common, flags);
+    while ((count = choose_pairs(cpu, list, flags, count, true, list)) > 0)
+        compare_round(text, pairs, list, count, LATER_ROUNDS, common, flags);
 }
 
 typedef void (*compare_fn)(const struct text *text, struct comparisons pairs, uint32_t *list,
                            size_t count);
 
-#define DEFINE_COMPARE(name, target, step)                                                     \
-    target static void name(const struct text *text, struct comparisons pairs, uint32_t *list, \
-                            size_t count)                                                      \
-    {                                                                                          \
-        if (text->shift == 0)                                                                  \
-            compare_pairs((struct text){.bytes = text->bytes}, pairs, list, count, step);      \
-        else                                                                                   \
-            compare_pairs(*text, pairs, list, count, step);                                    \
+#define DEFINE_COMPARE(name, target, cpu, common)                                                \
+    target static void name(const struct text *text, struct comparisons pairs, uint32_t *list,   \
+                            size_t count)                                                        \
+    {                                                                                            \
+        if (text->shift == 0)                                                                    \
+            compare_pairs(cpu, (struct text){.bytes = text->bytes}, pairs, list, count, common); \
+        else                                                                                     \
+            compare_pairs(cpu, *text, pairs, list, count, common);                               \
     }
 
-static inline uint64_t step_portable(const uint8_t *first, const uint8_t *second)
+static inline uint64_t common_portable(const uint8_t *first, const uint8_t *second, uint64_t size)
 {
-    return common_bytes(first, second, STEP);
+    return common_bytes(first, second, size);
 }
 
-DEFINE_COMPARE(compare_portable, , step_portable)
+DEFINE_COMPARE(compare_portable, , CPU_PORTABLE, common_portable)
 
 #ifdef HAVE_X86_KERNELS
-TARGET_AVX2 static inline uint64_t step_avx2(const uint8_t *first, const uint8_t *second)
+TARGET_AVX2 INLINE uint32_t differences_avx2(const uint8_t *first, const uint8_t *second)
 {
-    return _tzcnt_u64(~equal_bytes_avx2(first, _mm256_loadu_si256((const void *)second),
-                                        _mm256_loadu_si256((const void *)(second + 32))));
+    return ~(uint32_t)_mm256_movemask_epi8(_mm256_cmpeq_epi8(
+        _mm256_loadu_si256((const void *)first), _mm256_loadu_si256((const void *)second)));
 }
 
-TARGET_AVX512 static inline uint64_t step_avx512(const uint8_t *first, const uint8_t *second)
+/* From the back, so that no load waits for another. A mismatch voids what follows it. */
+TARGET_AVX2 static inline uint64_t common_avx2(const uint8_t *first, const uint8_t *second,
+                                               uint64_t size)
 {
-    return _tzcnt_u64(
-        _mm512_cmpneq_epi8_mask(_mm512_loadu_si512(first), _mm512_loadu_si512(second)));
+    size_t at = size / 64 * 64;
+    uint64_t common = at < size ? _tzcnt_u32(differences_avx2(first + at, second + at)) : 0;
+    while (at > 0) {
+        at -= 64;
+        const uint64_t equal =
+            _tzcnt_u64(differences_avx2(first + at, second + at) |
+                       (uint64_t)differences_avx2(first + at + 32, second + at + 32) << 32);
+        common = equal + (common & -(equal / 64));
+    }
+    return common;
 }
 
-DEFINE_COMPARE(compare_avx2, TARGET_AVX2, step_avx2)
-DEFINE_COMPARE(compare_avx512, TARGET_AVX512, step_avx512)
+DEFINE_COMPARE(compare_avx2, TARGET_AVX2, CPU_AVX2, common_avx2)
 #endif
 
 void ck_lcp_compare(enum cpu_level cpu, const struct text *text, struct comparisons pairs,
                     uint32_t *list, size_t count)
 {
-    const compare_fn compare = BY_CPU(cpu, compare_portable, compare_avx2, compare_avx512);
+    const compare_fn compare = BY_CPU(cpu, compare_portable, compare_avx2, compare_avx2);
     for (size_t done = 0; done < count; done += BATCH)
         compare(text, pairs, list + done, min64(BATCH, count - done));
 }
@@ -170,125 +223,4 @@ void ck_lcp_compare_all(enum cpu_level cpu, const struct text *text, struct comp
             list[k] = (uint32_t)(done + k);
         ck_lcp_compare(cpu, text, pairs, list, min64(BATCH, count - done));
     }
-}
-
-/* ---- Pass 3: induce ---- */
-
-/* The minima of the symbols that have a queue, side by side. All other symbols share lane 0. Each
- * row lowers all lanes to its value + 1, reads its own, and raises that to 255 again. */
-struct lanes {
-    _Alignas(64) uint8_t minima[256];
-    uint8_t *to[256];
-    uint8_t of[256]; /* by symbol */
-    unsigned count;
-};
-
-/* A window into this has 255 in one lane only. */
-static const uint8_t one_hot[512] = {[256] = 255};
-
-INLINE uint8_t one_longer(uint8_t value, unsigned cap)
-{
-    return (uint8_t)min64(value + 1u, cap);
-}
-
-static void induce_portable(struct rows rows, struct lanes *lanes)
-{
-    uint8_t minima[256];
-    uint8_t lowered[256];
-    memcpy(minima, lanes->minima, sizeof minima);
-    const size_t used = div_up(lanes->count, 16) * 16;
-    /* No lane but the last row's own is above this, so a run in one lane can skip the others. */
-    uint8_t ceiling = 255;
-    for (size_t row = 0, last_lane = SIZE_MAX; row < rows.count; row++) {
-        const size_t lane = lanes->of[rows.bwt[row]];
-        const uint8_t value = one_longer(rows.values[row], rows.cap);
-        ASSERT(lane < lanes->count && lanes->to[lane]);
-        if (lane == last_lane && value >= ceiling) {
-            *lanes->to[lane]++ = value;
-            continue;
-        }
-        const uint8_t *hot = one_hot + 256 - lane;
-        for (size_t k = 0; k < used; k++) {
-            lowered[k] = minima[k] < value ? minima[k] : value;
-            minima[k] = lowered[k] | hot[k];
-        }
-        ceiling = value;
-        last_lane = lane;
-        *lanes->to[lane]++ = lowered[lane];
-    }
-    memcpy(lanes->minima, minima, sizeof minima);
-}
-
-#ifdef HAVE_X86_KERNELS
-/* The lanes stay in registers, so the number of those is a constant. */
-TARGET_AVX2 INLINE void induce_in_registers(struct rows rows, struct lanes *lanes, size_t used)
-{
-    __m256i minima[8];
-    __m256i lowered[8];
-    for (size_t k = 0; k < used; k++)
-        minima[k] = _mm256_load_si256((const void *)(lanes->minima + 32 * k));
-    for (size_t row = 0; row < rows.count; row++) {
-        const size_t lane = lanes->of[rows.bwt[row]];
-        const __m256i value = _mm256_set1_epi8((char)one_longer(rows.values[row], rows.cap));
-#pragma GCC unroll 8
-        for (size_t k = 0; k < used; k++) {
-            const void *hot = one_hot + 256 - lane + 32 * k;
-            lowered[k] = _mm256_min_epu8(minima[k], value);
-            minima[k] = _mm256_or_si256(lowered[k], _mm256_loadu_si256(hot));
-        }
-        *lanes->to[lane]++ = ((const uint8_t *)lowered)[lane];
-    }
-    for (size_t k = 0; k < used; k++)
-        _mm256_store_si256((void *)(lanes->minima + 32 * k), minima[k]);
-}
-
-TARGET_AVX2 static void induce_avx2(struct rows rows, struct lanes *lanes)
-{
-    if (lanes->count <= 32)
-        induce_in_registers(rows, lanes, 1);
-    else if (lanes->count <= 64)
-        induce_in_registers(rows, lanes, 2);
-    else if (lanes->count <= 128)
-        induce_in_registers(rows, lanes, 4);
-    else
-        induce_in_registers(rows, lanes, 8);
-}
-#endif
-
-static void induce_rows(enum cpu_level cpu, struct rows rows, uint8_t minima[256], uint8_t *to[256])
-{
-    uint8_t ignored[CHUNK_ROWS];
-    struct lanes lanes = {.to = {ignored}, .count = 1};
-    for (unsigned symbol = rows.least_forward; symbol < 256; symbol++) {
-        if (to[symbol]) {
-            lanes.minima[lanes.count] = minima[symbol];
-            lanes.to[lanes.count] = to[symbol];
-            lanes.of[symbol] = (uint8_t)lanes.count++;
-        }
-    }
-    BY_CPU(cpu, induce_portable, induce_avx2, induce_avx2)(rows, &lanes);
-    uint8_t least = 255;
-    for (size_t row = 0; row < rows.count; row++)
-        least = rows.values[row] < least ? rows.values[row] : least;
-    for (unsigned symbol = rows.least_forward; symbol < 256; symbol++) {
-        const size_t lane = lanes.of[symbol];
-        minima[symbol] =
-            lane ? lanes.minima[lane] : (uint8_t)min64(minima[symbol], one_longer(least, rows.cap));
-        to[symbol] = lane ? lanes.to[lane] : NULL;
-    }
-}
-
-void ck_lcp_induce(enum cpu_level cpu, struct rows rows, uint8_t minima[256], uint8_t *to[256])
-{
-    /* The sentinel leads back to row 0, which leaves lane 0 free. */
-    ASSERT(rows.count > 0 && rows.count <= CHUNK_ROWS && rows.least_forward > 0);
-    if (rows.least_forward > UINT8_MAX)
-        return;
-#ifdef HAVE_X86_KERNELS
-    if (rows.by_windows && cpu == CPU_AVX512) {
-        ck_lcp_induce_windows(rows, minima, to);
-        return;
-    }
-#endif
-    induce_rows(cpu, rows, minima, to);
 }

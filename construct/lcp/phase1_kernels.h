@@ -2,8 +2,8 @@
 #ifndef CK_LCP_PHASE1_KERNELS_H
 #define CK_LCP_PHASE1_KERNELS_H
 
-#include "construct/lcp/row_list.h"
 #include "construct/text.h"
+#include "lib/bits/row_list.h"
 
 /* The most rows of a chunk. Their SA entries come in one read, and stay in the L2 cache. */
 #define CHUNK_ROWS 16384u
@@ -18,6 +18,7 @@ struct rows {
     /* Allows the forms that take 64 rows at once, a symbol at a time (phase1_windows.c). They pay
      * if few symbols meet in 64 rows, and are wrong if the rows induce each other. */
     bool by_windows;
+    bool feeds_itself; /* whether they may induce each other */
 };
 
 /* Pass 1 sets each value to a lower bound, and lists the rows where that may not be final. Returns
@@ -34,20 +35,29 @@ struct comparisons {
 };
 
 /* Pass 2 raises the listed values to the LCP or the cap, and destroys the list. Of `text` it uses
- * the bytes and the shift. It reads up to COMPARE_SLACK bytes past a mismatch, and three times that
- * past the cap; what they hold does not matter. */
-#define COMPARE_SLACK 64u
+ * the bytes and the shift. It reads up to COMPARE_SLACK bytes past a mismatch or the cap; what
+ * they hold does not matter. */
+#define COMPARE_SLACK 160u
+_Static_assert(COMPARE_SLACK <= TEXT_PADDING, "a mismatch may be at the sentinel");
 void ck_lcp_compare(enum cpu_level cpu, const struct text *text, struct comparisons pairs,
                     uint32_t *list, size_t count);
 /* The same for the first `count` pairs, from a lower bound of 0. */
 void ck_lcp_compare_all(enum cpu_level cpu, const struct text *text, struct comparisons pairs,
                         size_t count);
 
-/* Pass 3 appends LCP[LF[row]] at to[BWT[row]], for the forward symbols. to[c] is NULL for the
- * others, and may be for one that does not occur. It writes nothing else, so neighbouring bytes may
- * be another thread's. A target may be a later entry of `values`. minima[c] is the least capped
- * LCP + 1 since symbol c last stood in the BWT, and is kept up for the forward symbols. */
-void ck_lcp_induce(enum cpu_level cpu, struct rows rows, uint8_t minima[256], uint8_t *to[256]);
+/* By symbol. to[c] is NULL unless c is forward, and may be for one that does not occur. */
+struct queues {
+    uint8_t *to[256];
+    const uint8_t *ends[256];
+};
+
+/* Pass 3 appends LCP[LF[row]] at to[BWT[row]], for the forward symbols. It may leave rubbish in the
+ * rest of a queue, unless the rows feed themselves: then a target may be a later entry of `values`.
+ * It writes nothing past a queue's end, so neighbouring bytes may be another thread's. minima[c] is
+ * the least capped LCP + 1 since symbol c last stood in the BWT, and is kept up for the forward
+ * symbols. */
+void ck_lcp_induce(enum cpu_level cpu, struct rows rows, uint8_t minima[256],
+                   struct queues *queues);
 
 #ifdef HAVE_X86_KERNELS
 /* Passes 1 and 3 with AVX-512, for `by_windows`. Here from[c] is never NULL. */

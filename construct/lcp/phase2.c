@@ -21,7 +21,7 @@
  * - The first scan remembers the marks. Only if they are too many are the files read again.
  * - Threads take blocks of the text. Each block's first comparison starts over at m + 1. */
 #include "construct/lcp/lcp.h"
-#include "construct/lcp/row_list.h"
+#include "lib/bits/row_list.h"
 
 /* Rows per scan block: long enough to make its reads cheap, and within the L2 cache. */
 #define BLOCK_ROWS 65536u
@@ -88,7 +88,7 @@ static bool scan_block(void *context, const struct block *block)
         forget_reducible(buffers, block->count, shift);
 
     uint32_t *rows = buffers->rows;
-    const size_t count = ck_list_capped(job->cpu, buffers->small, block->count, lcp_cap(job), rows);
+    const size_t count = ck_list_equal(job->cpu, buffers->small, block->count, lcp_cap(job), rows);
     for (size_t k = count; k-- > 0;) {
         rows[2 * k + 1] = rows[k] + 1;
         rows[2 * k] = rows[k];

@@ -1,7 +1,7 @@
 /* Joins the results of both phases in row order: lines 24 to 26 of the paper's Algorithm 2. */
 #include "construct/lcp/lcp.h"
-#include "construct/lcp/row_list.h"
 #include "lib/bits/pack.h"
+#include "lib/bits/row_list.h"
 
 /* Rows joined at a time. Their SA entries come in one read, and their lists fit a stack. */
 #define CHUNK_ROWS 16384u
@@ -16,7 +16,7 @@ static bool read_chunk(const struct lcp_values *values, uint64_t first, size_t c
     uint64_t found[CHUNK_ROWS];
     TRY(ck_read(job, values->small, first, small, count));
     memset(small + count, 0, PACK_SLACK);
-    const size_t listed = ck_list_capped(job->cpu, small, count, lcp_cap(job), rows);
+    const size_t listed = ck_list_equal(job->cpu, small, count, lcp_cap(job), rows);
     TRY(ck_vector_gather(job, &values->sa, first, rows, listed, found));
     ck_large_look_up(&values->large, found, listed);
     ck_unpack(job->cpu, small, 0, 8, count, out);

@@ -60,6 +60,14 @@ TARGET_AVX2 static size_t bytes_avx2(uint8_t *keys, size_t count, uint8_t bound,
             word |= (uint64_t)(uint32_t)_mm256_movemask_epi8(is_upper) << 32 * half;
         }
         bits[first / 64] = word &= low_bits(count - first);
+        /* A BWT has long runs, and they grow on the way down. */
+        if (word == 0 || word == UINT64_MAX) {
+            uint8_t run[64];
+            memcpy(run, keys + first, sizeof run);
+            memcpy(word ? upper + ones : keys + first - ones, run, sizeof run);
+            ones += word & 64;
+            continue;
+        }
         for (size_t k = 0; k < 8; k++, word >>= 8) {
             const uint64_t eight = load64(keys + first + 8 * k);
             store64(keys + first + 8 * k - ones, _pext_u64(eight, ~masks[k]));

@@ -8,6 +8,7 @@
 #define CK_BP_CHUNK_H
 
 #include "cst/topology/bp_scan.h"
+#include "lib/bits/row_list.h"
 
 /* What the rows add, earliest bit lowest: `closed` first-child bits, and SCAN_CHUNK more of `bp`.
  */
@@ -42,29 +43,22 @@ TARGET_AVX2 INLINE uint32_t lanes_set(__m256i lanes)
     return (uint32_t)_mm256_movemask_ps(_mm256_castsi256_ps(lanes));
 }
 
-/* Only the first `quarters` of the window matter: the rest is later than the row. */
-TARGET_AVX2 INLINE uint32_t greater_entries(const __m256i window[4], unsigned quarters,
-                                            int32_t value)
+/* Packing works within halves. So quarter k of the window has entries 4k to 4k + 3 in its lower
+ * half, and those rows in its upper. */
+TARGET_AVX2 INLINE uint32_t greater_entries(const __m256i quarters[4], int32_t value)
 {
     const __m256i row = _mm256_set1_epi32(value);
     __m256i greater[4];
     for (unsigned k = 0; k < 4; k++)
-        greater[k] = k < quarters ? _mm256_cmpgt_epi32(window[k], row) : greater[k - 1];
-    /* Packing works within halves, so the groups of four bytes come out interleaved. */
-    const __m256i bytes = _mm256_packs_epi16(_mm256_packs_epi32(greater[0], greater[1]),
-                                             _mm256_packs_epi32(greater[2], greater[3]));
-    return (uint32_t)_mm256_movemask_epi8(
-        _mm256_permutevar8x32_epi32(bytes, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7)));
+        greater[k] = _mm256_cmpgt_epi32(quarters[k], row);
+    return (uint32_t)_mm256_movemask_epi8(_mm256_packs_epi16(
+        _mm256_packs_epi32(greater[0], greater[1]), _mm256_packs_epi32(greater[2], greater[3])));
 }
 
 /* Stores the lanes in `set` side by side, and returns their end. */
 TARGET_AVX2 INLINE int32_t *store_lanes(int32_t *to, __m256i lanes, uint32_t set)
 {
-    const uint64_t bytes = _pdep_u64(set, UINT64_C(0x0101010101010101)) * 0xff;
-    const uint64_t sources = _pext_u64(UINT64_C(0x0706050403020100), bytes);
-    _mm256_storeu_si256((void *)to,
-                        _mm256_permutevar8x32_epi32(
-                            lanes, _mm256_cvtepu8_epi32(_mm_cvtsi64_si128((long long)sources))));
+    _mm256_storeu_si256((void *)to, _mm256_permutevar8x32_epi32(lanes, list_eight_avx2(set)));
     return to + count_ones(set);
 }
 
@@ -80,13 +74,17 @@ TARGET_AVX2 static inline bool chunk_avx2(int32_t **top, const int32_t *rows,
     uint32_t first =
         0xffff ^ (lanes_set(_mm256_cmpeq_epi32(window[0], load_eight(entries - 1))) |
                   lanes_set(_mm256_cmpeq_epi32(window[1], load_eight(entries + 7))) << 8);
+    __m256i quarters[4];
+    for (size_t k = 0; k < 4; k++)
+        quarters[k] =
+            _mm256_loadu2_m128i((const void *)(rows + 4 * k), (const void *)(entries + 4 * k));
     memcpy(*top, rows, SCAN_CHUNK * sizeof *rows);
     uint32_t open = 0xffff;
     uint32_t firsts = 0; /* the earliest highest, as the newest entry closes first */
     *out = (struct chunk_bits){0, 0, 0};
 #pragma GCC unroll 16
     for (unsigned k = 0; k < SCAN_CHUNK; k++) {
-        const uint32_t closing = open & greater_entries(window, k <= 8 ? 3 : 4, rows[k]);
+        const uint32_t closing = open & greater_entries(quarters, rows[k]);
         firsts = firsts << count_ones(closing) | _pext_u32(first, closing);
         out->closed += count_ones(closing);
         out->bp |= UINT64_C(1) << k << out->closed;

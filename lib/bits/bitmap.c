@@ -1,5 +1,7 @@
 #include "lib/bits/bitmap.h"
 
+#include "lib/bits/row_list.h"
+
 static size_t list_portable(const uint64_t *bitmap, uint64_t first_word, size_t words,
                             uint64_t *list)
 {
@@ -7,11 +9,27 @@ static size_t list_portable(const uint64_t *bitmap, uint64_t first_word, size_t 
 }
 
 #ifdef HAVE_X86_KERNELS
-/* The same source: BMI finds and clears a one in an instruction each. */
 TARGET_AVX2 static size_t list_avx2(const uint64_t *bitmap, uint64_t first_word, size_t words,
                                     uint64_t *list)
 {
-    return list_ones(bitmap, first_word, words, list);
+    size_t count = 0;
+    for (uint64_t at = first_word; at < first_word + words; at++) {
+        uint64_t word = bitmap[at];
+        __m256i first = _mm256_set1_epi64x((long long)at * 64);
+        /* Ones that are never neighbours, as LMS positions, are at most four to a byte. */
+        const size_t most = word & word >> 1 ? 8 : 4;
+#pragma GCC unroll 8
+        for (unsigned byte = 0; byte < 8; byte++, word >>= 8) {
+            const uint8_t *places = (const uint8_t *)&ck_ones_of_byte[(uint8_t)word];
+            for (size_t k = 0; k < most; k += 4)
+                _mm256_storeu_si256(
+                    (void *)(list + count + k),
+                    _mm256_add_epi64(first, _mm256_cvtepu8_epi64(_mm_loadu_si32(places + k))));
+            count += count_ones((uint8_t)word);
+            first = _mm256_add_epi64(first, _mm256_set1_epi64x(8));
+        }
+    }
+    return count;
 }
 
 /* LIST_SLACK at a time: a word of LMS positions has about 19 ones, and seldom more than 24. */

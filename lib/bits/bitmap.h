@@ -30,8 +30,15 @@ INLINE void set_shared_bit(uint64_t *bitmap, uint64_t index)
 INLINE uint64_t gather_bits(const uint8_t flags[64])
 {
     uint64_t word = 0;
+#ifdef HAVE_X86_KERNELS
+    for (unsigned k = 0; k < 64; k += 16)
+        word |= (uint64_t)_mm_movemask_epi8(
+                    _mm_slli_epi64(_mm_loadu_si128((const void *)(flags + k)), 7))
+                << k;
+#else
     for (unsigned k = 0; k < 64; k += 8)
         word |= (load64(flags + k) * UINT64_C(0x0102040810204080)) >> 56 << k;
+#endif
     return word;
 }
 

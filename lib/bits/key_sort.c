@@ -42,17 +42,33 @@ static void sort_few(struct pair *pairs, size_t count)
         sort_by_counting(pairs, 2, 2);
 }
 
-/* Every pair is swapped, so that no branch depends on the keys. */
+/* Goes on with `count` <= STORE_GROUP pairs from `first`, and returns the new number of low ones.
+ * Every pair is swapped, so that no branch depends on the keys. */
+INLINE size_t partition_group(struct pair *pairs, size_t first, size_t count, size_t low,
+                              uint64_t greatest)
+{
+    bool is_low[STORE_GROUP];
+    UNROLL_GROUP
+    for (size_t k = 0; k < count; k++)
+        is_low[k] = pairs[first + k].key <= greatest;
+    UNROLL_GROUP
+    for (size_t k = 0; k < count; k++) {
+        const struct pair pair = pairs[first + k];
+        pairs[first + k] = pairs[low];
+        pairs[low] = pair;
+        low += is_low[k];
+    }
+    return low;
+}
+
 static size_t partition(struct pair *pairs, size_t count, uint64_t greatest)
 {
     size_t low = 0;
-    for (size_t k = 0; k < count; k++) {
-        const struct pair pair = pairs[k];
-        const bool is_low = pair.key <= greatest;
-        pairs[k] = pairs[low];
-        pairs[low] = pair;
-        low += is_low;
-    }
+    size_t first = 0;
+    for (; first + STORE_GROUP <= count; first += STORE_GROUP)
+        low = partition_group(pairs, first, STORE_GROUP, low, greatest);
+    for (; first < count; first++)
+        low = partition_group(pairs, first, 1, low, greatest);
     return low;
 }
 

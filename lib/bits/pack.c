@@ -80,24 +80,32 @@ TARGET_AVX2 static void unpack_avx2(const uint8_t *bytes, unsigned skip, unsigne
     unpack_portable(bytes, skip, width, count - k, values + k);
 }
 
-/* Joins neighbours for as long as two fit a word, which leaves fewer values to pack. */
+/* For widths from 4 to 32. Eight values make four lanes of two. Each lane is moved to its bit
+ * within a byte, takes the rest of that byte from the lane before, and is stored over that one's
+ * end. The stores end within the values already loaded, so packing in place is safe. */
 TARGET_AVX2 static void pack_avx2(uint64_t *values, unsigned width, size_t count)
 {
+    const long long pair = 2 * (long long)width;
+    const __m128i second = _mm_cvtsi32_si128((int)width);
+    const __m256i skips = _mm256_setr_epi64x(0, pair % 8, 2 * pair % 8, 3 * pair % 8);
+    const __m256i carries = _mm256_sub_epi64(_mm256_set1_epi64x(pair), skips);
+    uint8_t *to = (uint8_t *)values;
     const size_t whole = count / 64 * 64;
-    unsigned joined = 1;
-    for (; 2 * joined * width <= 64 && joined < 8; joined *= 2) {
-        const __m128i shift = _mm_cvtsi32_si128((int)(joined * width));
-        for (size_t k = 0; k < whole / joined; k += 8) {
-            const __m256i low = _mm256_loadu_si256((const void *)(values + k));
-            const __m256i high = _mm256_loadu_si256((const void *)(values + k + 4));
-            const __m256i both =
-                _mm256_or_si256(_mm256_unpacklo_epi64(low, high),
-                                _mm256_sll_epi64(_mm256_unpackhi_epi64(low, high), shift));
-            _mm256_storeu_si256((void *)(values + k / 2), _mm256_permute4x64_epi64(both, 0xd8));
-        }
+    for (size_t k = 0; k < whole; k += 8, to += width) {
+        const __m256i low = _mm256_loadu_si256((const void *)(values + k));
+        const __m256i high = _mm256_loadu_si256((const void *)(values + k + 4));
+        const __m256i mixed = /* pairs 0, 2, 1, 3 */
+            _mm256_or_si256(_mm256_unpacklo_epi64(low, high),
+                            _mm256_sll_epi64(_mm256_unpackhi_epi64(low, high), second));
+        const __m256i lanes =
+            _mm256_or_si256(_mm256_sllv_epi64(_mm256_permute4x64_epi64(mixed, 0xd8), skips),
+                            _mm256_srlv_epi64(_mm256_permute4x64_epi64(mixed, 0x60), carries));
+        store64(to, (uint64_t)_mm256_extract_epi64(lanes, 0));
+        store64(to + pair / 8, (uint64_t)_mm256_extract_epi64(lanes, 1));
+        store64(to + 2 * pair / 8, (uint64_t)_mm256_extract_epi64(lanes, 2));
+        store64(to + 3 * pair / 8, (uint64_t)_mm256_extract_epi64(lanes, 3));
     }
-    pack_words((uint8_t *)values, values, joined * width, whole / joined);
-    pack_words((uint8_t *)values + whole / 8 * width, values + whole, width, count - whole);
+    pack_words(to, values + whole, width, count - whole);
 }
 
 TARGET_AVX512 static void unpack_avx512(const uint8_t *bytes, unsigned skip, unsigned width,
@@ -163,9 +171,11 @@ void ck_unpack(enum cpu_level cpu, const uint8_t *bytes, unsigned skip, unsigned
 void ck_pack(enum cpu_level cpu, uint64_t *values, unsigned width, size_t count)
 {
     ASSERT(width >= 1 && width <= 64);
-    BY_CPU(cpu, pack_portable, pack_avx2,
-           width >= 8 && width <= MAX_LANE_WIDTH ? pack_avx512 : pack_avx2)
-    (values, width, count);
+    if (cpu == CPU_AVX512 && (width < 8 || width > MAX_LANE_WIDTH))
+        cpu = CPU_AVX2;
+    if (cpu == CPU_AVX2 && (width < 4 || width > 32))
+        cpu = CPU_PORTABLE;
+    BY_CPU(cpu, pack_portable, pack_avx2, pack_avx512)(values, width, count);
 }
 
 void ck_bits_merge(uint64_t *to, uint64_t at, const uint64_t *from, uint64_t count)

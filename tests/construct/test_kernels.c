@@ -7,6 +7,7 @@
 #include "cst/index/dac_split.h"
 #include "cst/topology/bp.h"
 #include "lib/bits/pack.h"
+#include "lib/bits/row_list.h"
 #include "tests/support/texts.h"
 
 #include <stdio.h>
@@ -33,6 +34,33 @@ static bool packs(struct job *job, unsigned seed)
     return memcmp(unpacked, values + first, (count - first) * sizeof *values) == 0;
 }
 
+/* From every other byte or bit down to almost none. */
+static bool lists(struct job *job, unsigned seed)
+{
+    uint64_t state = seed;
+    const size_t count = random_below(&state, MOST);
+    const uint64_t rarity = UINT64_C(1) << seed % 8;
+    uint8_t bytes[MOST];
+    uint64_t bitmap[MOST / 64 + 2] = {0};
+    for (size_t k = 0; k < count; k++) {
+        bytes[k] = (uint8_t)(seed + random_below(&state, rarity));
+        if (bytes[k] == (uint8_t)seed)
+            set_bit(bitmap + 1, k);
+    }
+    uint32_t rows[MOST + ROW_LIST_SLACK];
+    uint64_t ones[MOST + LIST_SLACK];
+    const size_t listed = ck_list_equal(job->cpu, bytes, count, (uint8_t)seed, rows);
+    TRY(ck_list_ones(job->cpu, bitmap, 1, div_up(count, 64), ones) == listed);
+    size_t next = 0;
+    for (size_t k = 0; k < count; k++) {
+        if (bytes[k] != (uint8_t)seed)
+            continue;
+        TRY(next < listed && rows[next] == k && ones[next] == 64 + k);
+        next++;
+    }
+    return next == listed;
+}
+
 static bool partitions(struct job *job, unsigned seed)
 {
     uint64_t state = seed;
@@ -43,8 +71,12 @@ static bool partitions(struct job *job, unsigned seed)
     uint32_t keys[MOST + PARTITION_SLACK] = {0};
     uint32_t upper[MOST + PARTITION_SLACK];
     uint64_t bits[MOST / 64 + 1];
-    for (size_t k = 0; k < count; k++)
-        set_symbol(keys, shift, k, original[k] = (uint32_t)random_below(&state, 256));
+    const uint64_t run_length = UINT64_C(1) << random_below(&state, 8);
+    for (size_t k = 0; k < count; k++) {
+        const bool repeats = k > 0 && random_below(&state, run_length);
+        original[k] = repeats ? original[k - 1] : (uint32_t)random_below(&state, 256);
+        set_symbol(keys, shift, k, original[k]);
+    }
     const size_t ones = ck_partition_keys(job->cpu, shift, keys, count, bound, upper, bits);
     size_t taken[2] = {0};
     for (size_t k = 0; k < count; k++) {
@@ -143,8 +175,9 @@ static const struct {
     const char *name;
     bool (*holds)(struct job *job, unsigned seed);
 } properties[] = {
-    {"packs", packs},       {"partitions", partitions}, {"splits digits", splits_digits},
-    {"balances", balances}, {"builds", builds},
+    {"packs", packs},           {"lists", lists},
+    {"partitions", partitions}, {"splits digits", splits_digits},
+    {"balances", balances},     {"builds", builds},
 };
 
 static bool holds_for_all_seeds(enum cpu_level cpu, size_t property)

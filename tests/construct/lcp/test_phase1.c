@@ -23,8 +23,9 @@ static void make_rows(uint64_t *state, struct chunk_case *chunk)
     const unsigned sigma = 1 + (unsigned)random_below(state, UINT64_C(1) << random_below(state, 9));
     const unsigned least = (unsigned)random_below(state, 257 - sigma);
     const unsigned cap = random_below(state, 2) ? 255 : 2 + (unsigned)random_below(state, 254);
+    const uint64_t run_length = 2 + random_below(state, UINT64_C(1) << random_below(state, 6));
     for (size_t k = 0; k <= MOST; k++)
-        chunk->bwt[k] = k > 0 && random_below(state, 2)
+        chunk->bwt[k] = k > 0 && random_below(state, run_length)
                             ? chunk->bwt[k - 1]
                             : (uint8_t)(least + random_below(state, sigma));
     chunk->rows = (struct rows){.bwt = chunk->bwt + 1,
@@ -90,13 +91,17 @@ static bool induces(struct job *job, uint64_t seed)
     memset(chunk.queues, UNTOUCHED, sizeof chunk.queues);
     uint8_t before[256];
     uint8_t minima[256];
-    uint8_t *to[256] = {0};
+    struct queues queues = {0};
+    uint8_t **to = queues.to;
     for (unsigned symbol = 0; symbol < 256; symbol++) {
         minima[symbol] = before[symbol] = random_value(&seed, UINT8_MAX);
         if (symbol >= rows.least_forward && memchr(rows.bwt, (int)symbol, MOST))
-            to[symbol] = chunk.queues[symbol];
+            queues.ends[symbol] = to[symbol] = chunk.queues[symbol];
     }
-    ck_lcp_induce(job->cpu, rows, minima, to);
+    for (size_t row = 0; row < rows.count; row++)
+        if (to[rows.bwt[row]])
+            queues.ends[rows.bwt[row]]++;
+    ck_lcp_induce(job->cpu, rows, minima, &queues);
     for (unsigned symbol = rows.least_forward; symbol < 256; symbol++) {
         const uint8_t *queue = chunk.queues[symbol];
         for (size_t row = 0; row < rows.count; row++)
