@@ -11,6 +11,7 @@ void ck_gather_bwt(const struct text *text, const uint64_t *positions, size_t co
 struct rows_out {
     const struct text *text;
     struct vector sa, bwt;
+    const uint64_t *byte_counts; /* of the text, or NULL if they are not known */
 };
 
 /* Writes rows of both arrays, as ck_vector_write() does. `symbols` is room for `count` codes. */

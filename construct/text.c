@@ -158,6 +158,8 @@ bool ck_text_survey(struct job *job, const struct vector *codes, struct corpus *
                        codes->file->path);
 
     corpus->digest = pass.digest;
+    if (!corpus->integer)
+        memcpy(corpus->byte_counts, pass.counts, sizeof corpus->byte_counts);
     corpus->distinct = 0;
     /* Huffman's code is no longer than Shannon's, nor than one of fixed length. */
     uint64_t shannon_bits = 0;

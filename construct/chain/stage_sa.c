@@ -70,7 +70,7 @@ bool ck_open_rows_out(struct build *build, const struct text *text, struct file 
 {
     struct job *job = build->job;
     const uint64_t length = build->corpus.length;
-    *out = (struct rows_out){.text = text};
+    *out = (struct rows_out){.text = text, .byte_counts = known_counts(&build->corpus)};
     return ck_shared_vector(job, draft, length, bit_width(length), true, &out->sa) &&
            (own_rank(job) > 0 || draft_bwt_if_needed(build)) &&
            ck_shared_open(job, &build->by_product) &&

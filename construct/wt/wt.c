@@ -10,13 +10,17 @@ struct counts {
     uint64_t *total, *before;
 };
 
-static bool count_codes(struct job *job, const struct vector *rows, uint64_t sigma,
+static bool count_codes(struct job *job, const struct vector *rows, const struct corpus *corpus,
                         struct counts *counts)
 {
-    uint64_t *own = ck_count_codes(job, rows, sigma);
+    const uint64_t sigma = corpus->sigma;
+    const uint64_t *known = rank_count(job) == 1 ? known_counts(corpus) : NULL;
+    uint64_t *own = known ? ck_alloc(job, sigma, sizeof *own) : ck_count_codes(job, rows, sigma);
     uint64_t *other = ck_alloc(job, sigma, sizeof *other);
     *counts = (struct counts){ck_alloc(job, sigma, sizeof *own), ck_alloc(job, sigma, sizeof *own)};
     TRY(own && other && counts->total && counts->before);
+    if (known)
+        memcpy(own, known, sigma * sizeof *own);
     for (unsigned rank = 0; rank < rank_count(job); rank++) {
         uint64_t *added = rank == own_rank(job) ? own : other;
         if (added == own)
@@ -42,7 +46,7 @@ bool ck_wt_write(struct job *job, const struct corpus *corpus, const struct vect
     struct shape shape;
     struct vector bits;
     ck_span(job, 0.15);
-    TRY(count_codes(job, &rows, corpus->sigma, &counts) &&
+    TRY(count_codes(job, &rows, corpus, &counts) &&
         ck_shape_build(job, counts.total, corpus->sigma, &shape));
     TRY(own_rank(job) > 0 || ck_vector_append(job, file, counts.total, corpus->sigma, 64, false));
     ck_free(job, counts.total);

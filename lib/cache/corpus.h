@@ -27,6 +27,7 @@ struct corpus {
     /* The sum of ck_hash(block, its bytes, its number) over blocks of DIGEST_BLOCK codes, at
      * 1 << code_shift() bytes each. */
     uint64_t digest;
+    uint64_t byte_counts[256]; /* not stored: see known_counts() */
 
     /* code = symbol + offset; or, with a table, code = the symbol's rank in it + offset. */
     uint64_t offset;
@@ -41,6 +42,12 @@ struct corpus {
     /* From the text stage, which may not have room for the three arrays; else NULL. */
     const struct file *starts_file, *name_offsets_file, *names_file;
 };
+
+/* How often each code occurs, if they are bytes and this call has surveyed the text; else NULL. */
+INLINE const uint64_t *known_counts(const struct corpus *corpus)
+{
+    return corpus->byte_counts[0] > 0 ? corpus->byte_counts : NULL;
+}
 
 /* log2 of the bytes per input symbol. */
 INLINE unsigned format_shift(cstkit_format format)

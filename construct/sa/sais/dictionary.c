@@ -7,6 +7,7 @@
 #include "construct/sa/sais/dictionary.h"
 
 #include "construct/text.h"
+#include "lib/bits/row_list.h"
 
 /* No short substring's key starts so. */
 #define LONG_KEY UINT64_C(0xff)
@@ -66,7 +67,7 @@ INLINE uint64_t probe(struct dictionary *dictionary, struct entry wanted)
 /* The substrings that are not among the recent ones. */
 struct others {
     size_t count;
-    uint16_t places[DICTIONARY_BATCH]; /* in the batch */
+    uint32_t places[DICTIONARY_BATCH + ROW_LIST_SLACK]; /* in the batch */
     uint64_t keys[DICTIONARY_BATCH];
 };
 
@@ -80,29 +81,29 @@ INLINE void try_recent(const struct dictionary *dictionary, const uint64_t *posi
 {
     const uint8_t *text = dictionary->text;
     const struct slot *recent = dictionary->recent;
-    size_t missed = 0;
+    uint8_t missed[DICTIONARY_BATCH];
     for (size_t k = 0; k < count; k++) {
         const uint64_t length = length_of(positions, k);
         const uint64_t key = padded_word(text + positions[k], length);
         const struct slot slot = recent[home_of(RECENT_SLOTS, key)];
         put(numbers, k, slot.entry);
-        others->places[missed] = (uint16_t)k;
-        others->keys[missed] = key;
-        missed += (slot.key != key) | (length > 8);
+        others->keys[k] = key;
+        missed[k] = (slot.key != key) | (length > 8);
     }
-    others->count = missed;
+    others->count = ck_list_equal(dictionary->cpu, missed, count, true, others->places);
+    for (size_t k = 0; k < others->count; k++)
+        others->keys[k] = others->keys[others->places[k]];
 }
 
 /* A long substring is compared with the first of its kind: a slot, an entry and the text away. */
 static void prepare_others(const struct dictionary *dictionary, const uint64_t *positions,
                            struct others *others)
 {
-    uint16_t long_ones[DICTIONARY_BATCH];
-    size_t count = 0;
-    for (size_t k = 0; k < others->count; k++) {
-        long_ones[count] = (uint16_t)k;
-        count += length_of(positions, others->places[k]) > 8;
-    }
+    uint8_t is_long[DICTIONARY_BATCH];
+    uint32_t long_ones[DICTIONARY_BATCH + ROW_LIST_SLACK];
+    for (size_t k = 0; k < others->count; k++)
+        is_long[k] = length_of(positions, others->places[k]) > 8;
+    const size_t count = ck_list_equal(dictionary->cpu, is_long, others->count, true, long_ones);
     const struct slot *homes[DICTIONARY_BATCH];
     for (size_t k = 0; k < count; k++) {
         const size_t at = others->places[long_ones[k]];

@@ -26,6 +26,7 @@ struct entry {
 #define BYTES_PER_SLOT (sizeof(struct slot) + sizeof(struct entry) / 2)
 
 struct dictionary {
+    enum cpu_level cpu;
     const uint8_t *text;   /* readable for 7 bytes past its end */
     struct slot *recent;   /* RECENT_SLOTS, zero at first: the last one met of each hash value */
     struct slot *slots;    /* room for `most_slots`, a power of two from DICTIONARY_FIRST_SLOTS */

@@ -123,18 +123,41 @@ INLINE bool fetch(const struct pass *pass, const struct view *view, uint64_t row
     return true;
 }
 
+/* Lists the candidates among `steps` <= STORE_GROUP from `first`, after the `count` so far. */
+INLINE size_t list_group(const struct view *view, const struct block *block, uint32_t first,
+                         uint32_t steps, size_t count)
+{
+    struct batch *batch = block->scratch;
+    uint64_t entries[STORE_GROUP];
+    UNROLL_GROUP
+    for (uint32_t k = 0; k < steps; k++)
+        entries[k] = load_entry(view->sa, mirror(view, block->first + first + k));
+    UNROLL_GROUP
+    for (uint32_t k = 0; k < steps; k++) {
+        batch->steps[count] = first + k;
+        batch->entries[count] = entries[k];
+        count += is_candidate(view, entries[k]);
+    }
+    return count;
+}
+
+INLINE size_t list_candidates(const struct view *view, struct block block)
+{
+    size_t count = 0;
+    uint32_t step = 0;
+    for (; step + STORE_GROUP <= block.count; step += STORE_GROUP)
+        count = list_group(view, &block, step, STORE_GROUP, count);
+    for (; step < block.count; step++)
+        count = list_group(view, &block, step, 1, count);
+    return count;
+}
+
 INLINE void fetch_block(const struct pass *pass, const struct block *block, struct shape shape)
 {
     const struct view view = view_of(pass, shape);
     struct batch *batch = block->scratch;
     const uint64_t first = block->first;
-    size_t count = 0;
-    for (uint32_t step = 0, steps = (uint32_t)block->count; step < steps; step++) {
-        const uint64_t entry = load_entry(view.sa, mirror(&view, first + step));
-        batch->steps[count] = step;
-        batch->entries[count] = entry;
-        count += is_candidate(&view, entry);
-    }
+    const size_t count = list_candidates(&view, *block);
     for (size_t k = 0; k < AHEAD && k < count; k++)
         __builtin_prefetch(address(view.text, (batch->entries[k] & ~view.flag) - 1));
     size_t kept = 0;

@@ -1,5 +1,7 @@
 #include "construct/sa/sais/items.h"
 
+#include "lib/bits/row_list.h"
+
 /* Misses in flight: more than any core has room for, so that none idles. */
 #define REFILL_AHEAD 64u
 
@@ -61,19 +63,31 @@ static const uint32_t chosen_lanes[16] = {
     0x3, 0x0300, 0x0301, 0x030100, 0x0302, 0x030200, 0x030201, 0x03020100,
 };
 
+/* A bit for each of 64 items: whether its first symbol is from `least` to `greatest`. */
+TARGET_AVX2 INLINE uint64_t window_of(const uint64_t *items, uint8_t least, uint8_t greatest)
+{
+    uint64_t window = 0;
+#pragma GCC unroll 8
+    for (unsigned k = 0; k < 64; k += 8) {
+        const __m256 upper_halves =
+            _mm256_shuffle_ps(_mm256_loadu_ps((const void *)(items + k)),
+                              _mm256_loadu_ps((const void *)(items + k + 4)), 0xdd);
+        const __m256i symbols = _mm256_srli_epi32(
+            _mm256_permute4x64_epi64(_mm256_castps_si256(upper_halves), 0xd8), 24);
+        const __m256i inside =
+            _mm256_andnot_si256(_mm256_cmpgt_epi32(symbols, _mm256_set1_epi32(greatest)),
+                                _mm256_cmpgt_epi32(symbols, _mm256_set1_epi32(least - 1)));
+        window |= (uint64_t)_mm256_movemask_ps(_mm256_castsi256_ps(inside)) << k;
+    }
+    return window;
+}
+
 TARGET_AVX2 static size_t list_spent_avx2(const uint64_t *items, size_t count, uint32_t *spent)
 {
     size_t listed = 0;
     size_t k = 0;
-    for (; k + 4 <= count; k += 4) {
-        const __m256i symbols =
-            _mm256_srli_epi64(_mm256_loadu_si256((const void *)(items + k)), 56);
-        const unsigned mask = (unsigned)_mm256_movemask_pd(
-            _mm256_castsi256_pd(_mm256_cmpeq_epi64(symbols, _mm256_setzero_si256())));
-        const __m128i lanes = _mm_cvtepu8_epi32(_mm_cvtsi32_si128((int)chosen_lanes[mask]));
-        _mm_storeu_si128((void *)(spent + listed), _mm_add_epi32(lanes, _mm_set1_epi32((int)k)));
-        listed += count_ones(mask);
-    }
+    for (; k + 64 <= count; k += 64)
+        listed += list_window_avx2(window_of(items + k, 0, 0), k, spent + listed);
     return listed + list_spent_from(items, k, count, spent + listed);
 }
 
@@ -95,16 +109,14 @@ TARGET_AVX2 INLINE __m256i compress_avx2(unsigned mask, __m256i lanes)
 TARGET_AVX2 static size_t induce_avx2(struct item_format format, struct induction induction,
                                       size_t count)
 {
-    const __m256i below = _mm256_set1_epi64x(induction.least - 1);
-    const __m256i greatest = _mm256_set1_epi64x(induction.greatest);
     const __m256i position = _mm256_set1_epi64x((long long)format.position_mask);
     size_t induced = 0;
     size_t k = 0;
-    for (; k + 4 <= count; k += 4) {
+    for (uint64_t window = 0; k < count / 64 * 64; k += 4, window >>= 4) {
+        if (k % 64 == 0)
+            window = window_of(induction.items + k, induction.least, induction.greatest);
         const __m256i items = _mm256_loadu_si256((const void *)(induction.items + k));
-        const __m256i symbols = _mm256_srli_epi64(items, 56);
-        const unsigned mask = (unsigned)_mm256_movemask_pd(_mm256_castsi256_pd(_mm256_andnot_si256(
-            _mm256_cmpgt_epi64(symbols, greatest), _mm256_cmpgt_epi64(symbols, below))));
+        const unsigned mask = window % 16;
         _mm256_storeu_si256((void *)(induction.others + k - induced),
                             compress_avx2(mask ^ 15, items));
         const __m256i chosen = compress_avx2(mask, items);

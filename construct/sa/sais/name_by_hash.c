@@ -39,6 +39,7 @@ static bool collect_slice(void *context, const struct block *block)
 {
     struct naming *naming = context;
     struct dictionary dictionary = {
+        .cpu = naming->level->job->cpu,
         .text = naming->level->text.bytes,
         .most_slots = naming->most_slots,
         .recent = memset(block->scratch, 0, RECENT_SLOTS * sizeof(struct slot)),

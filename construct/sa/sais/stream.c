@@ -8,9 +8,9 @@
  * A round reads all that waits in a bucket, and the next what that round has added to it. */
 #include "construct/sa/sais/stream.h"
 
-/* A block takes 17 bytes a row, which should stay in the second cache level. Half of this was
+/* A block takes 19 bytes a row, which should stay in the second cache level. Half of this was
  * slower, as the kernel then caches the files in smaller pieces. */
-#define BLOCK_ROWS 32768u
+#define BLOCK_ROWS TALLY_ITEMS
 /* Rounds in a bucket only get shorter. Below this, their fixed cost outweighs their rows'. */
 #define LEAST_ROUND 1024u
 
@@ -104,7 +104,10 @@ bool ck_induce_to_files(const struct level *level, uint64_t lms_count, const str
         .old_seeds = {level->sa.bytes, 0},
     };
     uint64_t starts[257] = {0};
-    TRY(ck_count_text_bytes(level, (struct array){(uint8_t *)starts, 3}));
+    if (out->byte_counts)
+        memcpy(starts, out->byte_counts, level->sigma * sizeof *starts);
+    else
+        TRY(ck_count_text_bytes(level, (struct array){(uint8_t *)starts, 3}));
     counts_to_starts(starts, COUNT_OF(starts));
     TRY(allocate_hands(&stream) &&
         ck_pool_begin(level, free_space(level, lms_count, level->length), &stream.pool) &&

@@ -5,6 +5,7 @@
 #include "construct/bwt.h"
 #include "construct/sa/sais/items.h"
 #include "construct/sa/sais/pages.h"
+#include "construct/sa/sais/scatter.h"
 
 /* Rows that fill whole bytes of the packed SA at any width. */
 #define GROUP_ROWS 8u
@@ -16,7 +17,8 @@ struct hand {
     uint8_t *symbols;
     uint64_t first; /* the block's first row, or place on the stack or among the seeds */
     size_t count, induced;
-    uint64_t cursors[256]; /* predecessors per bucket; after the commit, where they go */
+    struct bucket_tally tally; /* of the predecessors */
+    uint64_t cursors[256];     /* after the commit, where they go */
     uint64_t stack_place;
 };
 

@@ -9,8 +9,6 @@
  * and reserves from the back of each bucket. */
 #include "construct/sa/sais/stream.h"
 
-#include "construct/text.h"
-
 /* Below this, a block's two system calls and its turn cost more than sharing it gains. */
 #define LEAST_BLOCK 4096u
 
@@ -86,8 +84,7 @@ static bool prepare_block(void *context, const struct block *block)
         ck_write_items(stream, hand, hand->items, hand->first, hand->count));
     hand->induced = ck_induce_items(cpu, stream->format, induction_of(stream, hand), hand->count);
     ASSERT(round->source != FROM_SEEDS || hand->induced == hand->count);
-    memset(hand->cursors, 0, sizeof hand->cursors);
-    ck_count_bytes(hand->symbols, hand->induced, hand->cursors);
+    ck_tally_buckets(hand->symbols, hand->induced, &hand->tally);
     return true;
 }
 
@@ -113,7 +110,7 @@ static bool reserve_rows(void *context, const struct block *block)
     struct hand *hand = &stream->hands[block->worker];
     give_up_source(round, hand);
     for (unsigned bucket = 1; bucket < 256; bucket++) {
-        const uint64_t count = hand->cursors[bucket];
+        const uint64_t count = bucket_total(&hand->tally, bucket);
         if (count == 0)
             continue;
         const uint64_t first = stream->cursors[bucket] - (stream->s_pass ? count : 0);
@@ -133,12 +130,7 @@ static bool scatter_block(void *context, const struct block *block)
 {
     const struct stream *stream = ((const struct round *)context)->stream;
     struct hand *hand = &stream->hands[block->worker];
-    uint64_t *const *pages = stream->rows.pages;
-    const unsigned shift = stream->pool.shift;
-    const uint64_t *items = hand->items;
-    const uint8_t *buckets = hand->symbols;
-    for (size_t k = 0, count = hand->induced; k < count; k++)
-        *paged_item(pages, shift, hand->cursors[buckets[k]]++) = items[k];
+    ck_scatter_items(&hand->tally, hand->symbols, hand->items, hand->cursors, &stream->rows);
     if (!stream->s_pass)
         ck_paged_write(&stream->stack, hand->stack_place, hand->count - hand->induced,
                        hand->values);

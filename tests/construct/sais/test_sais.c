@@ -1,6 +1,7 @@
 /* The induced sorter and its kernels against naive references, in every form. */
 #include "construct/sa/sais/items.h"
 #include "construct/sa/sais/sais.h"
+#include "construct/sa/sais/scatter.h"
 #include "tests/support/support.h"
 #include "tests/support/texts.h"
 
@@ -135,7 +136,7 @@ START_TEST(sorts_integers)
 }
 END_TEST
 
-#define ITEMS 70u
+#define ITEMS 140u
 
 /* The item of `position` with `carried` symbols, by the drawing in items.h. */
 static uint64_t naive_item(const uint8_t *text, uint64_t position, uint64_t carried)
@@ -197,6 +198,37 @@ START_TEST(item_kernels_follow_the_text)
 }
 END_TEST
 
+/* Runs of any length, over pages from 8 items on that lie in reverse order. */
+START_TEST(scatter_is_a_stable_sort)
+{
+    static struct bucket_tally tally;
+    static uint8_t buckets[TALLY_ITEMS];
+    static uint64_t items[TALLY_ITEMS], memory[TALLY_ITEMS], *pages[TALLY_ITEMS / 8];
+    uint64_t state = (uint64_t)_i;
+    const size_t count = _i % 8 ? random_below(&state, TALLY_ITEMS >> _i % 8) : TALLY_ITEMS;
+    const uint64_t run_length = UINT64_C(1) << random_below(&state, 16);
+    uint64_t cursors[257] = {0};
+    for (size_t k = 0; k < count; k++) {
+        buckets[k] = k > 0 && random_below(&state, run_length) ? buckets[k - 1]
+                                                               : (uint8_t)random_next(&state);
+        items[k] = k;
+        cursors[buckets[k] + 1]++;
+    }
+    ck_tally_buckets(buckets, count, &tally);
+    for (unsigned bucket = 0; bucket < 256; bucket++) {
+        ck_assert_uint_eq(bucket_total(&tally, bucket), cursors[bucket + 1]);
+        cursors[bucket + 1] += cursors[bucket];
+    }
+    struct pool pool = {.shift = 3 + (unsigned)random_below(&state, 9)};
+    for (size_t page = 0; page < TALLY_ITEMS >> pool.shift; page++)
+        pages[page] = memory + TALLY_ITEMS - ((page + 1) << pool.shift);
+    ck_scatter_items(&tally, buckets, items, cursors,
+                     &(struct paged){.pool = &pool, .pages = pages});
+    for (size_t k = 0; k < count; k++)
+        EXPECT(*paged_item(pages, pool.shift, cursors[buckets[k]]++) == k, "item %zu", k);
+}
+END_TEST
+
 int main(void)
 {
     Suite *suite = suite_create("sais");
@@ -206,5 +238,6 @@ int main(void)
     tcase_add_loop_test(test_case, sorts_zigzags, 0, 4);
     tcase_add_test(test_case, sorts_integers);
     tcase_add_test(test_case, item_kernels_follow_the_text);
+    tcase_add_loop_test(test_case, scatter_is_a_stable_sort, 0, 48);
     return run_suite(suite);
 }
