@@ -92,6 +92,7 @@ static bool check_disk(const struct build *build, const struct needs *needs)
 
 static void add_up_disk(const struct build *build, unsigned products, struct needs *needs)
 {
+    const uint64_t index_so_far = build->index_draft ? build->index_draft->size : 0;
     uint64_t sizes[STAGE_COUNT] = {0};
     for (cstkit_stage stage = 0; stage < STAGE_COUNT; stage++) {
         const struct plan plan = ck_plan_of(build, stage);
@@ -104,7 +105,7 @@ static void add_up_disk(const struct build *build, unsigned products, struct nee
         for (cstkit_stage earlier = 0; earlier < stage; earlier++)
             in_cache += kept & ONLY(build->stages[earlier].product) ? sizes[earlier] : 0;
         if (stage == CSTKIT_STAGE_CST)
-            needs->index_disk = plan.disk;
+            needs->index_disk = plan.disk - min64(plan.disk, index_so_far);
         else
             in_cache += sizes[stage] = plan.disk;
         needs->cache_disk = max64(needs->cache_disk, in_cache);
@@ -123,6 +124,17 @@ bool ck_check_plan(struct build *build, unsigned products, struct needs *needs)
     if (needs)
         *needs = found;
     return !build->cache.directory || check_disk(build, &found);
+}
+
+bool ck_find_room(const struct build *build, unsigned products, bool *has_room)
+{
+    struct needs needs = {0};
+    uint64_t device;
+    uint64_t free_bytes;
+    add_up_disk(build, products, &needs);
+    TRY(find_disk(build->job, build->cache.directory, &device, &free_bytes));
+    *has_room = 2 * needs.disk <= free_bytes;
+    return true;
 }
 
 bool ck_report_plan(struct build *build)

@@ -62,7 +62,7 @@ bool ck_run_stage(struct build *build, cstkit_stage stage)
                               build->cache.manifest.records[row->product].options);
 
     const struct plan plan = ck_plan_of(build, stage);
-    if (plan.handed_on > 0 && build->wanted & ONLY(PRODUCT_INDEX))
+    if (plan.handed_on > 0 && build->missing & ONLY(PRODUCT_INDEX))
         TRY(build->handed_on[stage] = ck_alloc(job, plan.handed_on, 1));
     const uint64_t mark = ck_mark(job);
     TRY(ck_require_products(build, plan.inputs) && ck_check_plan(build, ONLY(row->product), NULL) &&
@@ -80,26 +80,34 @@ bool ck_run_stage(struct build *build, cstkit_stage stage)
 }
 
 /* Works back from the wanted products to all that has to be made or read for them. */
-static bool find_missing(struct build *build, unsigned *missing)
+static bool find_missing(struct build *build)
 {
-    *missing = 0;
     for (cstkit_stage stage = CSTKIT_STAGE_CST; stage > CSTKIT_STAGE_TEXT; stage--) {
         const enum product product = build->stages[stage].product;
         bool done = true;
         TRY(!(build->wanted & ONLY(product)) || is_done(build, stage, false, &done));
         if (!done) {
-            *missing |= ONLY(product);
+            build->missing |= ONLY(product);
             build->wanted |= ck_plan_of(build, stage).inputs;
         }
     }
     return true;
 }
 
+/* Removes what no stage after this one reads. Those wait for the space only if it is short. */
+static bool discard_spent(struct build *build, cstkit_stage stage)
+{
+    const unsigned so_far = 2 * ONLY(build->stages[stage].product) - 1;
+    const unsigned spent = so_far & ~ck_inputs_after(build, stage);
+    bool has_room;
+    return ck_find_room(build, build->missing & ~so_far, &has_room) &&
+           (has_room ? ck_cache_discard_aside : ck_cache_discard)(&build->cache, spent);
+}
+
 bool ck_run_chain(struct build *build)
 {
     struct cache *cache = &build->cache;
-    unsigned missing;
-    TRY(find_missing(build, &missing) && ck_check_plan(build, missing, NULL));
+    TRY(find_missing(build) && ck_check_plan(build, build->missing, NULL));
     for (cstkit_stage stage = CSTKIT_STAGE_SA; stage <= CSTKIT_STAGE_CST; stage++) {
         const enum product product = build->stages[stage].product;
         build->job->event.stage = cstkit_stage_name(stage);
@@ -109,7 +117,7 @@ bool ck_run_chain(struct build *build)
             TRY(ck_stage_ended(build->job, CSTKIT_EVENT_REUSED,
                                cache->manifest.records[product].options));
         if (cache->access == CACHE_TEMPORARY && stage < CSTKIT_STAGE_CST)
-            TRY(ck_cache_discard(cache, (2 * ONLY(product) - 1) & ~ck_inputs_after(build, stage)));
+            TRY(discard_spent(build, stage));
     }
     return cache->access != CACHE_TEMPORARY || ck_cache_clear(cache);
 }

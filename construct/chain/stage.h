@@ -40,11 +40,12 @@ struct build {
     bool guessing;        /* the corpus is the least that the unread input can be */
     const char *index_path;
     struct file *index_draft;
-    unsigned wanted; /* products that this call is to leave valid */
-    unsigned made;   /* by this call */
+    unsigned wanted;  /* products that this call is to leave valid */
+    unsigned missing; /* of those, what it found that it has to make */
+    unsigned made;    /* by this call */
     /* Set by a stage that has written the next one's file on the way. */
     struct file *by_product;
-    /* By stage, as its plan asked: zeroed for it, and NULL if it has not run or none follows. */
+    /* By stage, as its plan asked: zeroed for it, and NULL if it has not run or no index is due. */
     void *handed_on[STAGE_COUNT];
     /* The checksums of the running stage's draft and by-product, once they are `summed`. */
     bool summed;
@@ -76,6 +77,8 @@ unsigned ck_inputs_after(const struct build *build, cstkit_stage stage);
 /* Fails if making `products` takes too much memory, or, once the cache has a name, disk. `needs`
  * may be NULL. */
 bool ck_check_plan(struct build *build, unsigned products, struct needs *needs);
+/* Whether the cache's disk, as it is now, has twice what making `products` takes. */
+bool ck_find_room(const struct build *build, unsigned products, bool *has_room);
 bool ck_report_plan(struct build *build);
 /* A corpus to plan with, of a text that has not been read. */
 void ck_guess_corpus(cstkit_format format, uint64_t length, uint64_t sigma, struct corpus *corpus);
@@ -109,7 +112,11 @@ void ck_plan_lcp(const struct job *job, const struct corpus *corpus, struct plan
 bool ck_stage_sa(struct build *build, const struct plan *plan, struct file *draft);
 bool ck_stage_bwt(struct build *build, const struct plan *plan, struct file *draft);
 bool ck_stage_wt(struct build *build, const struct plan *plan, struct file *draft);
-bool ck_stage_lcp(struct build *build, const struct plan *plan, struct file *draft);
+
+struct lcp_watcher;
+/* The watcher may be NULL, and only some methods serve it. */
+bool ck_stage_lcp(struct build *build, const struct plan *plan, struct file *draft,
+                  struct lcp_watcher *watcher);
 
 struct rows_out;
 /* Creates the SA in `draft`, and the BWT beside it if this call is going to need one. */

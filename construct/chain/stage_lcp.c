@@ -62,18 +62,27 @@ static bool run_external(struct build *build, struct file *draft)
 }
 
 static bool run_with_text(struct build *build, cstkit_lcp_algorithm algorithm, struct file *draft,
-                          bool *gave_up)
+                          struct lcp_watcher *watcher, bool *gave_up)
 {
     struct text text;
     struct output output = {.file = draft};
     struct lcp_task task = {.job = build->job, .text = &text, .output = &output};
     task.gave_up = gave_up;
     ck_span(build->job, 0.05);
-    return ck_load_text(build, &text) && ck_open_array(build, PRODUCT_SA, &task.sa) &&
-           ck_open_array(build, PRODUCT_BWT, &task.bwt) && ck_lcp(&task, algorithm);
+    TRY(ck_load_text(build, &text) && ck_open_array(build, PRODUCT_SA, &task.sa) &&
+        ck_open_array(build, PRODUCT_BWT, &task.bwt));
+    if (!lcp_has_phases(algorithm))
+        return ck_lcp(&task, algorithm);
+    struct lcp_values values;
+    TRY(ck_lcp_find(&task, algorithm, &values));
+    /* The system can cache the file in the text's pages. */
+    ck_free(build->job, text.bytes);
+    ck_span(build->job, 1);
+    return ck_lcp_write(&values, &output, watcher);
 }
 
-bool ck_stage_lcp(struct build *build, const struct plan *plan, struct file *draft)
+bool ck_stage_lcp(struct build *build, const struct plan *plan, struct file *draft,
+                  struct lcp_watcher *watcher)
 {
     struct job *job = build->job;
     if (plan->algorithm == CSTKIT_LCP_EXTERNAL)
@@ -81,7 +90,7 @@ bool ck_stage_lcp(struct build *build, const struct plan *plan, struct file *dra
     const uint64_t mark = ck_mark(job);
     bool gave_up = false;
     const bool done =
-        run_with_text(build, (cstkit_lcp_algorithm)plan->algorithm, draft,
+        run_with_text(build, (cstkit_lcp_algorithm)plan->algorithm, draft, watcher,
                       job->options.lcp_algorithm == CSTKIT_LCP_AUTO ? &gave_up : NULL);
     if (!gave_up)
         return done;

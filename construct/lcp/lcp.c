@@ -40,7 +40,7 @@ bool ck_lcp(const struct lcp_task *task, cstkit_lcp_algorithm algorithm)
     struct lcp_values values;
     TRY(ck_lcp_find(task, algorithm, &values));
     ck_span(task->job, 1);
-    return ck_lcp_write(&values, task->output);
+    return ck_lcp_write(&values, task->output, NULL);
 }
 
 static uint64_t memory_of(const struct job *job, const struct corpus *corpus,

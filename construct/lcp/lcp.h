@@ -69,7 +69,18 @@ bool ck_lcp_find(const struct lcp_task *task, cstkit_lcp_algorithm algorithm,
                  struct lcp_values *values);
 /* The values of any range of rows, from any thread (values.c). */
 bool ck_lcp_read(const struct lcp_values *values, uint64_t first, size_t count, uint64_t *out);
-bool ck_lcp_write(const struct lcp_values *values, struct output *output);
+
+/* Is shown each block of the array while that is in the cache, on any thread. A block starts at a
+ * multiple of its usual size, which divides 2^20, or 64 in a tiny job. */
+struct lcp_watcher {
+    void (*see)(void *context, uint64_t first, const uint64_t *values, size_t count);
+    void *context;
+    bool has_seen_all;
+};
+
+/* `watcher` may be NULL. */
+bool ck_lcp_write(const struct lcp_values *values, struct output *output,
+                  struct lcp_watcher *watcher);
 
 /* Phase 1 fills `small`, which is all zero: by induction, for byte texts, or by comparing. */
 bool ck_lcp_phase1(const struct lcp_task *task, const struct file *small);

@@ -36,25 +36,33 @@ bool ck_lcp_read(const struct lcp_values *values, uint64_t first, size_t count, 
 struct writing {
     const struct lcp_values *values;
     const struct vector *vector;
+    const struct lcp_watcher *watcher;
 };
 
 static bool write_block(void *context, const struct block *block)
 {
     const struct writing *writing = context;
-    return ck_lcp_read(writing->values, block->first, block->count, block->scratch) &&
-           ck_vector_write(writing->values->job, writing->vector, block->first, block->count,
+    TRY(ck_lcp_read(writing->values, block->first, block->count, block->scratch));
+    if (writing->watcher)
+        writing->watcher->see(writing->watcher->context, block->first, block->scratch,
+                              block->count);
+    return ck_vector_write(writing->values->job, writing->vector, block->first, block->count,
                            block->scratch);
 }
 
-bool ck_lcp_write(const struct lcp_values *values, struct output *output)
+bool ck_lcp_write(const struct lcp_values *values, struct output *output,
+                  struct lcp_watcher *watcher)
 {
     struct job *job = values->job;
     const uint64_t length = values->sa.length;
-    struct writing writing = {values, &output->vector};
-    return output_open(job, output, length, lcp_width(values->large.greatest), true) &&
-           ck_parallel(job, (struct loop){.items = length,
-                                          .block_size = block_rows(job, BLOCK_ROWS),
-                                          .scratch_size = BLOCK_ROWS * sizeof(uint64_t),
-                                          .work = write_block,
-                                          .context = &writing});
+    struct writing writing = {values, &output->vector, watcher};
+    TRY(output_open(job, output, length, lcp_width(values->large.greatest), true) &&
+        ck_parallel(job, (struct loop){.items = length,
+                                       .block_size = block_rows(job, BLOCK_ROWS),
+                                       .scratch_size = BLOCK_ROWS * sizeof(uint64_t),
+                                       .work = write_block,
+                                       .context = &writing}));
+    if (watcher)
+        watcher->has_seen_all = true;
+    return true;
 }

@@ -145,7 +145,6 @@ bool ck_append_dac(struct job *job, struct file *index, const struct vector *lcp
     loop.work = write_task;
     loop.scratch_size += coder.level_count * sizeof(((struct buffers *)NULL)->levels[0]);
     struct tally tally;
-    ck_span(job, 0.75);
     return ck_shared_vector(job, index, coder.starts[DAC_LEVELS], 4, false, &coder.digits) &&
            ck_shared_vector(job, index, coder.starts[coder.level_count - 1], 1, false,
                             &coder.more) &&

@@ -13,7 +13,6 @@
 struct builder {
     struct job *job;
     const struct vector *lcp;
-    const struct lcp_watcher *watcher;
     struct rising_stack stack;
     struct bit_stream bp, first_child;
 };
@@ -34,8 +33,6 @@ static bool scan_block(void *context, const struct block *block)
     const struct builder *builder = context;
     struct bp_scan *scan = block->scratch;
     TRY(ck_vector_read(builder->job, builder->lcp, block->first, block->count, scan->values));
-    if (builder->watcher)
-        builder->watcher->see(builder->watcher->context, block->first, scan->values, block->count);
     ck_bp_scan(builder->job->cpu, scan, block->count);
     return true;
 }
@@ -74,8 +71,8 @@ static bool find_start(struct builder *builder, size_t rows, uint64_t *closed)
     return true;
 }
 
-bool ck_bp_write(struct job *job, const struct vector *lcp, const struct lcp_watcher *watcher,
-                 const struct vector *bp, const struct vector *first_child)
+bool ck_bp_write(struct job *job, const struct vector *lcp, const struct vector *bp,
+                 const struct vector *first_child)
 {
     ASSERT(bp->length == 2 * lcp->length && first_child->length == lcp->length);
     const uint64_t mark = ck_mark(job);
@@ -84,9 +81,10 @@ bool ck_bp_write(struct job *job, const struct vector *lcp, const struct lcp_wat
     const struct item_range own = own_share(job, lcp->length, rows);
     const size_t words = min64(BUFFER_WORDS, lcp->length / 32 + 1) + STREAM_SLACK;
     uint64_t *buffers = ck_alloc(job, 2 * words, sizeof *buffers);
-    struct builder builder = {.job = job, .lcp = lcp, .watcher = watcher, .stack = {.job = job}};
+    struct builder builder = {.job = job, .lcp = lcp, .stack = {.job = job}};
     uint64_t closed;
-    ck_span(job, rank_count(job) > 1 ? 0.1 : 0);
+    if (rank_count(job) > 1)
+        ck_span(job, 0.1);
     TRY(buffers && find_start(&builder, rows, &closed));
 
     struct seams seams[2] = {seams_of(job, bp->file), seams_of(job, first_child->file)};
@@ -108,5 +106,5 @@ bool ck_bp_build(struct job *job, const struct vector *lcp, uint64_t *bp, uint64
     return ck_vector_in_memory(job, bp, 2 * lcp->length, 1, "the parentheses", &vectors[0]) &&
            ck_vector_in_memory(job, first_child, lcp->length, 1, "the first-child bits",
                                &vectors[1]) &&
-           ck_bp_write(job, lcp, NULL, &vectors[0], &vectors[1]);
+           ck_bp_write(job, lcp, &vectors[0], &vectors[1]);
 }

@@ -4,18 +4,11 @@
 
 #include "lib/bits/vector.h"
 
-/* Is shown each block of the LCP array while that is in the cache, on any thread. A block starts at
- * a multiple of its usual size, which divides 2^20, or 384 in a tiny job. */
-struct lcp_watcher {
-    void (*see)(void *context, uint64_t first, const uint64_t *values, size_t count);
-    void *context;
-};
-
 /* cst_sct3's form. Each row opens a parenthesis, after closing those of the greater values before
  * it. Each closing one has a first-child bit, set for the oldest of equal values. `bp` has 2n bits
- * and `first_child` n, all zero. `watcher` may be NULL. Collective, and in bounded memory. */
-bool ck_bp_write(struct job *job, const struct vector *lcp, const struct lcp_watcher *watcher,
-                 const struct vector *bp, const struct vector *first_child);
+ * and `first_child` n, all zero. Collective, and in bounded memory. */
+bool ck_bp_write(struct job *job, const struct vector *lcp, const struct vector *bp,
+                 const struct vector *first_child);
 /* The same into two zeroed arrays. */
 bool ck_bp_build(struct job *job, const struct vector *lcp, uint64_t *bp, uint64_t *first_child);
 /* Compares those two vectors with the LCP array, a row at a time (bp_check.c). */

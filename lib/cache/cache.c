@@ -2,14 +2,9 @@
 #include "lib/cache/cache.h"
 
 #include "lib/checksum.h"
-#include "lib/job/parallel.h"
 
 #include <errno.h>
 #include <sys/stat.h>
-#include <unistd.h>
-
-/* Dropping the cached pages of such a file takes longer than starting a thread. */
-#define SLOW_TO_REMOVE (8 * MIB)
 
 static bool has_two_names(enum product product)
 {
@@ -125,40 +120,4 @@ bool ck_cache_commit(struct cache *cache, enum product product, const struct rec
     return save_manifest(cache) &&
            (!file->part_path || ck_publish(cache->job, file, product == PRODUCT_INDEX)) &&
            ck_remove_pieces(cache, product);
-}
-
-struct removal {
-    struct job *job;
-    const char *paths[PRODUCT_COUNT];
-    unsigned count;
-    _Atomic unsigned taken;
-};
-
-static void remove_files(void *context, unsigned worker)
-{
-    (void)worker;
-    struct removal *removal = context;
-    for (unsigned next; job_ok(removal->job) && (next = removal->taken++) < removal->count;)
-        ck_remove(removal->job, removal->paths[next]);
-}
-
-bool ck_cache_discard(struct cache *cache, unsigned products)
-{
-    struct removal removal = {.job = cache->job};
-    unsigned large = 0;
-    for (enum product product = 0; product < PRODUCT_INDEX; product++) {
-        const struct record *record = &cache->manifest.records[product];
-        const char *path = cache->paths[record->integer][product];
-        if (products & ONLY(product) && record->listed && !record->adopted) {
-            removal.paths[removal.count++] = path;
-            large += record->size >= SLOW_TO_REMOVE && access(path, F_OK) == 0;
-        }
-    }
-    return ck_team(cache->job, large, remove_files, &removal);
-}
-
-bool ck_cache_clear(struct cache *cache)
-{
-    return ck_cache_discard(cache, ~0u) && ck_remove_pieces(cache, PRODUCT_SA) &&
-           ck_remove_pieces(cache, PRODUCT_LCP) && ck_remove(cache->job, cache->manifest_path);
 }

@@ -22,6 +22,7 @@ struct cache {
     struct manifest manifest;
     unsigned verified; /* products whose checksum this process has seen */
     uint64_t inodes[PRODUCT_COUNT];
+    void *closing; /* the chore of the last ck_cache_discard_aside() */
 };
 
 /* Only names the files (cache_directory.c). */
@@ -58,6 +59,9 @@ bool ck_cache_commit(struct cache *cache, enum product product, const struct rec
                      struct file *file);
 /* Removes those of the files that we made. Their records stay, as later ones refer to them. */
 bool ck_cache_discard(struct cache *cache, unsigned products);
+/* The same, but their space comes free a little later, while the caller goes on. The job must not
+ * be released to an earlier mark before ck_cache_clear(), which waits for that. */
+bool ck_cache_discard_aside(struct cache *cache, unsigned products);
 /* Piece `number` of a product that several machines make together. */
 const char *ck_piece_name(const struct cache *cache, enum product product, uint64_t number);
 /* Once the product is whole, or the cache is cleared. */

@@ -8,6 +8,7 @@
 #include <linux/futex.h>
 #include <sched.h>
 #include <signal.h>
+#include <stdlib.h>
 #include <sys/resource.h>
 #include <sys/syscall.h>
 #include <time.h>
@@ -189,4 +190,33 @@ bool ck_team(struct job *job, uint64_t threads, team_fn member, void *context)
         pthread_join(helpers[k].thread, NULL);
     ck_free(job, helpers);
     return job_ok(job);
+}
+
+struct chore {
+    struct member member;
+    bool started;
+};
+
+static void end_chore(void *object)
+{
+    struct chore *chore = object;
+    if (chore->started)
+        pthread_join(chore->member.thread, NULL);
+    free(chore);
+}
+
+void *ck_start_chore(struct job *job, team_fn member, void *context)
+{
+    struct chore *chore = malloc(sizeof *chore);
+    if (!chore) {
+        ck_fail(job, CSTKIT_ERR_MEMORY, "cannot start a thread: out of memory");
+        return NULL;
+    }
+    *chore = (struct chore){.member = {.run = member, .context = context}};
+    if (!ck_defer(job, end_chore, chore, 0))
+        return NULL;
+    chore->started = start_members(&chore->member, 1) > 0;
+    if (!chore->started)
+        member(context, 0);
+    return chore;
 }

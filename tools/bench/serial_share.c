@@ -3,7 +3,8 @@
  * The linker's --wrap puts this program between the stages and lib/job/parallel.h. The build is
  * planned for two threads, so that work is cut up as it is for many, but every loop runs on one.
  * Shared is what a loop of several blocks spends outside its ordered commits. All else is not:
- * code between loops, waits for the disk, loops of one block, and teams. */
+ * code between loops, waits for the disk, loops of one block, and teams. A chore runs beside the
+ * stages, as in a real build, and counts only where they wait for it. */
 #include "lib/job/parallel.h"
 
 #include <stdio.h>

@@ -1,0 +1,95 @@
+/* Removes products. The system takes long to free a large file: it drops the cached pages, and may
+ * wait for the disk to discard the blocks. */
+#include "lib/cache/cache.h"
+#include "lib/job/parallel.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+/* Freeing such a file takes longer than starting a thread. */
+#define SLOW_TO_REMOVE (8 * MIB)
+
+struct removal {
+    struct job *job;
+    const char *paths[PRODUCT_COUNT];
+    unsigned count, slow_count;
+    _Atomic unsigned taken;
+};
+
+static void list_files(const struct cache *cache, unsigned products, struct removal *removal)
+{
+    const uint64_t slow_size = cache->job->tiny ? 1 : SLOW_TO_REMOVE;
+    *removal = (struct removal){.job = cache->job};
+    for (enum product product = 0; product < PRODUCT_INDEX; product++) {
+        const struct record *record = &cache->manifest.records[product];
+        const char *path = cache->paths[record->integer][product];
+        if (products & ONLY(product) && record->listed && !record->adopted) {
+            removal->paths[removal->count++] = path;
+            removal->slow_count += record->size >= slow_size && access(path, F_OK) == 0;
+        }
+    }
+}
+
+static void remove_files(void *context, unsigned worker)
+{
+    (void)worker;
+    struct removal *removal = context;
+    for (unsigned next; job_ok(removal->job) && (next = removal->taken++) < removal->count;)
+        ck_remove(removal->job, removal->paths[next]);
+}
+
+bool ck_cache_discard(struct cache *cache, unsigned products)
+{
+    struct removal removal;
+    list_files(cache, products, &removal);
+    return ck_team(cache->job, removal.slow_count, remove_files, &removal);
+}
+
+/* Files that have lost their names. */
+struct held_files {
+    int descriptors[PRODUCT_COUNT];
+    unsigned count;
+};
+
+static void close_held(void *context, unsigned worker)
+{
+    (void)worker;
+    struct held_files *held = context;
+    while (held->count > 0)
+        close(held->descriptors[--held->count]);
+}
+
+static void await_chore(struct cache *cache)
+{
+    ck_free(cache->job, cache->closing);
+    cache->closing = NULL;
+}
+
+/* A file is freed when its last descriptor is closed. One that cannot be held is freed at once. */
+bool ck_cache_discard_aside(struct cache *cache, unsigned products)
+{
+    struct removal removal;
+    list_files(cache, products, &removal);
+    if (removal.slow_count == 0 || cache->job->threads == 1)
+        return ck_cache_discard(cache, products);
+    await_chore(cache);
+    struct held_files *held = ck_alloc(cache->job, 1, sizeof *held);
+    TRY(held);
+    for (unsigned k = 0; k < removal.count; k++) {
+        const int descriptor = open(removal.paths[k], O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+        if (descriptor >= 0)
+            held->descriptors[held->count++] = descriptor;
+    }
+    remove_files(&removal, 0);
+    if (!(cache->closing = ck_start_chore(cache->job, close_held, held)))
+        close_held(held, 0);
+    return job_ok(cache->job);
+}
+
+bool ck_cache_clear(struct cache *cache)
+{
+    TRY(ck_cache_discard(cache, ~0u));
+    await_chore(cache);
+    return ck_remove_pieces(cache, PRODUCT_SA) && ck_remove_pieces(cache, PRODUCT_LCP) &&
+           ck_remove(cache->job, cache->manifest_path);
+}
