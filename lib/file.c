@@ -182,10 +182,14 @@ char *ck_directory_of(struct job *job, const char *path)
 }
 
 /* A file system that cannot sync says so with one of two errors. */
+bool ck_sync_descriptor(int descriptor)
+{
+    return !TEMP_FAILURE_RETRY(fsync(descriptor)) || errno == EINVAL || errno == EOPNOTSUPP;
+}
+
 static bool sync_descriptor(struct job *job, int descriptor, const char *path)
 {
-    return !TEMP_FAILURE_RETRY(fsync(descriptor)) || errno == EINVAL || errno == EOPNOTSUPP ||
-           ck_fail_errno(job, "sync", path);
+    return ck_sync_descriptor(descriptor) || ck_fail_errno(job, "sync", path);
 }
 
 static bool sync_directory(struct job *job, const char *directory)

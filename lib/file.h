@@ -51,6 +51,8 @@ bool ck_append_copy(struct job *job, struct file *to, const struct file *from, u
                     uint64_t size);
 /* Starts writing a range to the disk, so that a later sync has less to wait for. */
 void ck_write_back(const struct file *file, uint64_t offset, uint64_t size);
+/* fsync(), for any thread. Sets errno if it fails. */
+bool ck_sync_descriptor(int descriptor);
 /* A file that is not there is no error. */
 bool ck_remove(struct job *job, const char *path);
 char *ck_directory_of(struct job *job, const char *path);

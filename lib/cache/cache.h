@@ -22,7 +22,7 @@ struct cache {
     struct manifest manifest;
     unsigned verified; /* products whose checksum this process has seen */
     uint64_t inodes[PRODUCT_COUNT];
-    void *closing; /* the chore of the last ck_cache_discard_aside() */
+    struct chore *closing; /* of the last ck_cache_discard_aside() */
 };
 
 /* Only names the files (cache_directory.c). */

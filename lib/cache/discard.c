@@ -74,15 +74,14 @@ bool ck_cache_discard_aside(struct cache *cache, unsigned products)
         return ck_cache_discard(cache, products);
     await_chore(cache);
     struct held_files *held = ck_alloc(cache->job, 1, sizeof *held);
-    TRY(held);
+    TRY(held && (cache->closing = ck_chore(cache->job)));
     for (unsigned k = 0; k < removal.count; k++) {
         const int descriptor = open(removal.paths[k], O_RDONLY | O_NONBLOCK | O_CLOEXEC);
         if (descriptor >= 0)
             held->descriptors[held->count++] = descriptor;
     }
     remove_files(&removal, 0);
-    if (!(cache->closing = ck_start_chore(cache->job, close_held, held)))
-        close_held(held, 0);
+    ck_chore_start(cache->closing, close_held, held);
     return job_ok(cache->job);
 }
 

@@ -43,10 +43,14 @@ typedef void (*team_fn)(void *context, unsigned worker);
 /* Runs `member` on at most `threads` new workers, and returns job_ok(). For work that is no loop
  * over blocks; a team does not shrink on a busy machine. */
 bool ck_team(struct job *job, uint64_t threads, team_fn member, void *context);
-/* Starts `member` on a thread of its own, for work that mostly waits; if none can be started, it
- * runs now. Freeing the result waits for it. It must not use the job. NULL, and not run, on
- * failure. */
-void *ck_start_chore(struct job *job, team_fn member, void *context);
+
+/* A thread beside the loops, for work that mostly waits. Idle at first; freeing it awaits it. */
+struct chore *ck_chore(struct job *job);
+/* Awaits its last work, and starts `member`, which must not use the job. If no thread can be
+ * started, that runs now. */
+void ck_chore_start(struct chore *chore, team_fn member, void *context);
+void ck_chore_await(struct chore *chore);
+
 /* One round of a wait for another worker: spins at first, then sleeps. `*rounds` starts at 0. */
 void ck_pause(const struct job *job, unsigned *rounds);
 

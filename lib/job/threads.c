@@ -197,26 +197,32 @@ struct chore {
     bool started;
 };
 
-static void end_chore(void *object)
+void ck_chore_await(struct chore *chore)
 {
-    struct chore *chore = object;
     if (chore->started)
         pthread_join(chore->member.thread, NULL);
+    chore->started = false;
+}
+
+static void end_chore(void *chore)
+{
+    ck_chore_await(chore);
     free(chore);
 }
 
-void *ck_start_chore(struct job *job, team_fn member, void *context)
+struct chore *ck_chore(struct job *job)
 {
-    struct chore *chore = malloc(sizeof *chore);
-    if (!chore) {
+    struct chore *chore = calloc(1, sizeof *chore);
+    if (!chore)
         ck_fail(job, CSTKIT_ERR_MEMORY, "cannot start a thread: out of memory");
-        return NULL;
-    }
-    *chore = (struct chore){.member = {.run = member, .context = context}};
-    if (!ck_defer(job, end_chore, chore, 0))
-        return NULL;
+    return chore && ck_defer(job, end_chore, chore, 0) ? chore : NULL;
+}
+
+void ck_chore_start(struct chore *chore, team_fn member, void *context)
+{
+    ck_chore_await(chore);
+    chore->member = (struct member){.run = member, .context = context};
     chore->started = start_members(&chore->member, 1) > 0;
     if (!chore->started)
         member(context, 0);
-    return chore;
 }

@@ -33,8 +33,19 @@ END_TEST
 
 START_TEST(index_is_synced_before_it_replaces_the_old_one)
 {
-    const struct scene scene = scene_set(0);
+    struct scene scene = scene_set(0);
+    scene.options.threads = 1; /* so that the first sync is the last one of the index */
     ck_assert(!scene_run_with_fault(scene_build, &scene, (struct fault){CALL_SYNC, 1, 0, true}));
+    ck_assert(same_bytes(INDEX, OLD_INDEX));
+}
+END_TEST
+
+/* Linux reports a lost write once, so the last sync succeeds after an early one has failed. */
+START_TEST(failed_early_sync_keeps_the_old_index)
+{
+    const struct scene scene = scene_set(0);
+    ck_assert_uint_gt(scene_calls(&scene, CALL_SYNC), 2); /* of the index and its directory */
+    ck_assert(!scene_run_with_fault(scene_build, &scene, (struct fault){CALL_SYNC, 1, 0, false}));
     ck_assert(same_bytes(INDEX, OLD_INDEX));
 }
 END_TEST
@@ -91,6 +102,7 @@ int main(void)
     tcase_add_loop_test(build, build_reports_each_failure_and_recovers, 0,
                         SCENE_COUNT * BUILD_KINDS);
     tcase_add_test(build, index_is_synced_before_it_replaces_the_old_one);
+    tcase_add_test(build, failed_early_sync_keeps_the_old_index);
     tcase_add_loop_test(build, failed_close_is_a_failed_write, 1, SCENE_COUNT);
     tcase_add_loop_test(build, build_does_without_locks, 0, SCENE_COUNT);
     tcase_add_loop_test(build, build_does_without_threads_that_do_not_start, 0, 2);
