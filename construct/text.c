@@ -47,11 +47,17 @@ void ck_count_bytes(const uint8_t *bytes, size_t count, uint64_t counts[256])
         uint32_t tables[8][256] = {{0}};
         const size_t part = min64(count, UINT32_MAX);
         size_t at = 0;
-        for (; at + 8 <= part; at += 8) {
-            const uint64_t word = load64(bytes + at);
+        for (; at + 32 <= part; at += 32) {
+            if (is_run(bytes + at, 32)) {
+                counts[bytes[at]] += 32;
+                continue;
+            }
+            for (size_t first = at; first < at + 32; first += 8) {
+                const uint64_t word = load64(bytes + first);
 #pragma GCC unroll 8
-            for (unsigned k = 0; k < 8; k++)
-                tables[k][word >> 8 * k & 0xff]++;
+                for (unsigned k = 0; k < 8; k++)
+                    tables[k][word >> 8 * k & 0xff]++;
+            }
         }
         for (; at < part; at++)
             tables[0][bytes[at]]++;

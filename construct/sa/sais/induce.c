@@ -3,6 +3,8 @@
 #include "construct/text.h"
 
 #define SEED_ROWS 8192u
+/* Most seeds lie in a few large buckets. Looking at one in so many finds those. */
+#define SEED_STRIDE 8u
 
 struct buckets {
     const struct level *level;
@@ -106,9 +108,40 @@ static bool clear_block(void *context, const struct block *block)
 struct seeds {
     uint64_t positions[SEED_ROWS];
     uint64_t symbols[SEED_ROWS];
+    uint32_t wanted[SEED_ROWS + SEED_STRIDE];
     uint64_t last_run; /* seeds that have the last one's symbol */
     uint64_t planted;  /* seeds of earlier blocks that have the first one's */
 };
+
+static void fetch_wanted(struct array text, struct seeds *seeds, size_t count)
+{
+    for (size_t k = 0; k < count; k++) {
+        const uint32_t later = seeds->wanted[min64(k + AHEAD, count - 1)];
+        __builtin_prefetch(address(text, seeds->positions[later]));
+        seeds->symbols[seeds->wanted[k]] = get(text, seeds->positions[seeds->wanted[k]]);
+    }
+}
+
+/* The seeds are sorted, so those between two with one first symbol have it too. */
+static void find_symbols(struct array text, struct seeds *seeds, size_t count)
+{
+    size_t wanted = 0;
+    for (uint32_t first = 0; first < count; first += SEED_STRIDE)
+        seeds->wanted[wanted++] = first;
+    fetch_wanted(text, seeds, wanted);
+    wanted = 0;
+    for (uint32_t first = 0; first < count; first += SEED_STRIDE) {
+        const uint64_t symbol = seeds->symbols[first];
+        const bool known =
+            first + SEED_STRIDE < count && seeds->symbols[first + SEED_STRIDE] == symbol;
+        for (uint32_t k = 1; k < SEED_STRIDE; k++) {
+            seeds->symbols[first + k] = symbol;
+            seeds->wanted[wanted + k - 1] = first + k;
+        }
+        wanted += known ? 0 : min64(SEED_STRIDE, count - first) - 1;
+    }
+    fetch_wanted(text, seeds, wanted);
+}
 
 /* Takes a block of LMS suffixes out of the SA, from the back, with their first symbols. */
 static bool lift_seeds(void *context, const struct block *block)
@@ -129,10 +162,7 @@ static bool lift_seeds(void *context, const struct block *block)
         seeds->last_run = count;
         return true;
     }
-    for (size_t k = 0; k < count; k++) {
-        __builtin_prefetch(address(text, seeds->positions[min64(k + AHEAD, count - 1)]));
-        seeds->symbols[k] = get(text, seeds->positions[k]);
-    }
+    find_symbols(text, seeds, count);
     for (seeds->last_run = 1;
          seeds->symbols[count - 1 - seeds->last_run] == seeds->symbols[count - 1];)
         seeds->last_run++;
