@@ -11,7 +11,6 @@
 #include "cst/index/trailer.h"
 #include "cst/topology/bp.h"
 #include "lib/share/share.h"
-#include "lib/syncer.h"
 
 #include <stdio.h>
 
@@ -103,16 +102,6 @@ static bool append_part(struct build *build, cstkit_profile profile, struct head
     return ck_open_array(build, PRODUCT_SA, &sa) && ck_append_plcp(job, index, &sa, &lcp);
 }
 
-/* Ranks must learn of a failed write when they flush, which a sync beside them would prevent. */
-static void send_to_disk(const struct build *build, const struct file *index, uint64_t offset)
-{
-    const uint64_t size = index->size - offset;
-    if (build->syncer && rank_count(build->job) == 1 && (size >= MIB || build->job->tiny))
-        ck_sync_aside(build->syncer);
-    else
-        ck_write_back(index, offset, size);
-}
-
 /* Goes on up to the part `end`. All parts together would fill `share` of the stage's progress. */
 static bool append_parts(struct build *build, cstkit_profile profile, struct head_start *start,
                          enum index_part end, double share, struct file *index)
@@ -126,7 +115,7 @@ static bool append_parts(struct build *build, cstkit_profile profile, struct hea
         TRY(append_part(build, profile, start, index));
         ck_release(job, mark);
         start->part_sizes[start->next_part] = index->size - offset;
-        send_to_disk(build, index, offset);
+        ck_write_back(index, offset, index->size - offset);
     }
     return true;
 }
@@ -163,8 +152,7 @@ static bool stage_cst(struct build *build, const struct plan *plan, struct file 
     const struct file *corpus = ck_cache_file(&build->cache, PRODUCT_CORPUS);
     ck_span(job, 1);
     TRY(corpus && ck_shared_sync(job, draft) &&
-        ck_trailer_write(job, draft, &trailer, corpus, &build->checksums[0]) &&
-        (!build->syncer || ck_syncer_end(build->syncer)));
+        ck_trailer_write(job, draft, &trailer, corpus, &build->checksums[0]));
     build->summed = true;
     return true;
 }

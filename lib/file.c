@@ -219,7 +219,7 @@ bool ck_publish(struct job *job, struct file *draft, bool durable)
 {
     const char *directory = NULL;
     struct stat old;
-    TRY(ck_flush(job, draft));
+    TRY(ck_syncer_end(draft) && ck_flush(job, draft));
     if (replaces_file(draft->path, &old))
         inherit_access(draft, &old, 0);
     if (durable)

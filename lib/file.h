@@ -11,6 +11,7 @@ struct file {
     uint64_t size;         /* when opened, or after the last resize or append */
     const char *path;      /* for messages; a draft has the name that it will get */
     const char *part_path; /* a draft's name until it is published, else NULL */
+    struct syncer *syncer; /* may be NULL */
 };
 
 /* Appended to a draft's name. */
@@ -49,8 +50,13 @@ bool ck_write(struct job *job, const struct file *file, uint64_t offset, const v
 bool ck_append(struct job *job, struct file *file, const void *from, uint64_t size);
 bool ck_append_copy(struct job *job, struct file *to, const struct file *from, uint64_t offset,
                     uint64_t size);
-/* Starts writing a range to the disk, so that a later sync has less to wait for. */
+/* Starts writing a range to the disk, so that a later sync has less to wait for (syncer.c). */
 void ck_write_back(const struct file *file, uint64_t offset, uint64_t size);
+/* Leaves that to a chore, unless the job has one thread. Free nothing of this before the draft is
+ * published or given up. */
+bool ck_syncer_begin(struct job *job, struct file *draft);
+/* Reports what the chore has met: the system tells of a lost write only once. */
+bool ck_syncer_end(const struct file *draft);
 /* fsync(), for any thread. Sets errno if it fails. */
 bool ck_sync_descriptor(int descriptor);
 /* A file that is not there is no error. */

@@ -111,9 +111,3 @@ bool ck_append_copy(struct job *job, struct file *to, const struct file *from, u
     ck_free(job, buffer);
     return true;
 }
-
-void ck_write_back(const struct file *file, uint64_t offset, uint64_t size)
-{
-    if (file->descriptor >= 0 && size >= MIB)
-        sync_file_range(file->descriptor, (off_t)offset, (off_t)size, SYNC_FILE_RANGE_WRITE);
-}

@@ -40,10 +40,9 @@ struct build {
     bool guessing;        /* the corpus is the least that the unread input can be */
     const char *index_path;
     struct file *index_draft;
-    struct syncer *syncer; /* of that; may be NULL */
-    unsigned wanted;       /* products that this call is to leave valid */
-    unsigned missing;      /* of those, what it found that it has to make */
-    unsigned made;         /* by this call */
+    unsigned wanted;  /* products that this call is to leave valid */
+    unsigned missing; /* of those, what it found that it has to make */
+    unsigned made;    /* by this call */
     /* Set by a stage that has written the next one's file on the way. */
     struct file *by_product;
     /* By stage, as its plan asked: zeroed for it, and NULL if it has not run or no index is due. */

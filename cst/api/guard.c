@@ -5,7 +5,6 @@
 #include "construct/input/unicode.h"
 #include "construct/input/unpack/unpack.h"
 #include "cst/index/trailer.h"
-#include "lib/syncer.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -116,9 +115,7 @@ bool ck_claim_index(struct build *build)
                        build->index_path);
     cache->paths[0][PRODUCT_INDEX] = cache->paths[1][PRODUCT_INDEX] = build->index_path;
     build->index_draft = ck_draft(build->job, build->index_path);
-    TRY(build->index_draft);
-    return build->job->threads == 1 ||
-           (build->syncer = ck_syncer_begin(build->job, build->index_draft));
+    return build->index_draft && ck_syncer_begin(build->job, build->index_draft);
 }
 
 /* From the last dot of the file's name on, or "". */
