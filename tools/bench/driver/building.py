@@ -123,7 +123,7 @@ def stage(shop: Workshop, name: str, algorithm: str = "") -> Trial:
     options = ("--algorithm", algorithm) if algorithm else ()
     trial = Trial(f"{name} {algorithm}".strip(),
                   on_cache(shop, name, "--force", *shop.threads, *options),
-                  needs=stage_inputs(shop, name))
+                  needs=stage_inputs(shop, name), leaves=f"cache/{name}_x.*")
     return checking_lcp(shop, trial, shop.work / "cache") if name == "lcp" else trial
 
 

@@ -42,6 +42,8 @@ class Runner:
 
     def prepare(self, trial: Trial) -> None:
         empty(self.shop.scratch)
+        for old in self.shop.work.glob(trial.leaves) if trial.leaves else ():
+            old.unlink()  # replacing a file takes longer than making one, and the peers make one
         warm(self.shop.text)
         for need in trial.needs:
             if not need.path.exists():

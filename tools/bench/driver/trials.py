@@ -29,6 +29,7 @@ class Trial:
     # It writes an index. Its disk is watched, and the index is kept there for other trials.
     builds: bool = False
     keeps: Path | None = None
+    leaves: str = ""  # a pattern of files in the work directory, which go before each run
     beside: Command = ()
     cold: bool = False  # what it needs is not in the page cache
     repeats: int = 1  # a round is the median of so many runs
