@@ -53,9 +53,10 @@ void ck_plan_lcp(const struct job *job, const struct corpus *corpus, struct plan
     plan->requested = job->options.lcp_algorithm != CSTKIT_LCP_AUTO || job->options.threshold;
 }
 
-static bool run_external(struct build *build, struct file *draft)
+static bool run_external(struct build *build, struct file *draft, struct lcp_watcher *watcher)
 {
-    struct external_task task = {.cache = &build->cache, .corpus = &build->corpus, .draft = draft};
+    struct external_task task = {
+        .cache = &build->cache, .corpus = &build->corpus, .draft = draft, .watcher = watcher};
     return ck_open_array(build, PRODUCT_TEXT, &task.text) &&
            ck_open_array(build, PRODUCT_SA, &task.sa) &&
            ck_open_array(build, PRODUCT_BWT, &task.bwt) && ck_lcp_external(&task);
@@ -86,7 +87,7 @@ bool ck_stage_lcp(struct build *build, const struct plan *plan, struct file *dra
 {
     struct job *job = build->job;
     if (plan->algorithm == CSTKIT_LCP_EXTERNAL)
-        return run_external(build, draft);
+        return run_external(build, draft, watcher);
     const uint64_t mark = ck_mark(job);
     bool gave_up = false;
     const bool done =
@@ -97,5 +98,5 @@ bool ck_stage_lcp(struct build *build, const struct plan *plan, struct file *dra
     ck_release(job, mark);
     return ck_report(job, CSTKIT_EVENT_NOTE,
                      "the large LCP values outgrow the memory; taking the text in segments") &&
-           run_external(build, draft);
+           run_external(build, draft, watcher);
 }

@@ -70,8 +70,7 @@ bool ck_lcp_find(const struct lcp_task *task, cstkit_lcp_algorithm algorithm,
 /* The values of any range of rows, from any thread (values.c). */
 bool ck_lcp_read(const struct lcp_values *values, uint64_t first, size_t count, uint64_t *out);
 
-/* Is shown each block of the array while that is in the cache, on any thread. A block starts at a
- * multiple of its usual size, which divides 2^20, or 64 in a tiny job. */
+/* Is shown each block of the array while that is in the cache, on any thread. */
 struct lcp_watcher {
     void (*see)(void *context, uint64_t first, const uint64_t *values, size_t count);
     void *context;

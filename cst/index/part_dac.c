@@ -50,12 +50,15 @@ uint64_t ck_digit_counts_size(const struct job *job, uint64_t length)
 void ck_count_digits(void *counter, uint64_t first, const uint64_t *values, size_t count)
 {
     const struct digit_counter *to = counter;
-    const uint64_t task = first / task_rows(to->job);
-    ASSERT(count > 0 && (first + count - 1) / task_rows(to->job) == task);
-    uint64_t counts[DAC_LEVELS] = {0};
-    ck_dac_count(to->job->cpu, values, count, counts);
-    for (unsigned level = 0; level < DAC_LEVELS && counts[level] > 0; level++)
-        __atomic_fetch_add(&to->counts[task * DAC_LEVELS + level], counts[level], __ATOMIC_RELAXED);
+    const size_t rows = task_rows(to->job);
+    for (size_t done = 0, part; done < count; done += part) {
+        part = min64(count - done, rows - (first + done) % rows);
+        uint64_t *sums = to->counts + (first + done) / rows * DAC_LEVELS;
+        uint64_t counts[DAC_LEVELS] = {0};
+        ck_dac_count(to->job->cpu, values + done, part, counts);
+        for (unsigned level = 0; level < DAC_LEVELS && counts[level] > 0; level++)
+            __atomic_fetch_add(&sums[level], counts[level], __ATOMIC_RELAXED);
+    }
 }
 
 static bool count_task(void *context, const struct block *task)
