@@ -35,7 +35,8 @@ static void sync_draft(void *context, unsigned worker)
 {
     (void)worker;
     struct syncer *syncer = context;
-    for (unsigned due = syncer->requests; due > 0; due = syncer->requests -= due)
+    for (unsigned due = syncer->requests; due > 0;
+         due = atomic_fetch_sub(&syncer->requests, due) - due)
         if (!ck_sync_descriptor(syncer->descriptor))
             syncer->error = errno;
 }
