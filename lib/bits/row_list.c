@@ -39,13 +39,20 @@ static size_t list_portable(const uint8_t *bytes, size_t count, uint8_t value, u
 
 const uint64_t ck_ones_of_byte[256] = {ONES_64(0), ONES_64(64), ONES_64(128), ONES_64(192)};
 
+TARGET_AVX2 INLINE uint64_t equal_bytes(const uint8_t *bytes, __m256i values)
+{
+    return (uint32_t)_mm256_movemask_epi8(
+        _mm256_cmpeq_epi8(_mm256_loadu_si256((const void *)bytes), values));
+}
+
 TARGET_AVX2 static size_t list_avx2(const uint8_t *bytes, size_t count, uint8_t value,
                                     uint32_t *list)
 {
     const __m256i values = _mm256_set1_epi8((char)value);
     size_t listed = 0;
     for (size_t first = 0; first < count; first += 64) {
-        const uint64_t window = equal_bytes_avx2(bytes + first, values, values);
+        const uint64_t window =
+            equal_bytes(bytes + first, values) | equal_bytes(bytes + first + 32, values) << 32;
         if (window)
             listed += list_window_avx2(window, first, list + listed);
     }

@@ -50,17 +50,6 @@ TARGET_AVX2 INLINE size_t list_window_avx2(uint64_t window, size_t first, uint32
     }
     return listed;
 }
-
-/* A bit for each of 64 bytes: whether it equals that of `other`. */
-TARGET_AVX2 INLINE uint64_t equal_bytes_avx2(const uint8_t *bytes, __m256i other_low,
-                                             __m256i other_high)
-{
-    const __m256i low = _mm256_cmpeq_epi8(_mm256_loadu_si256((const void *)bytes), other_low);
-    const __m256i high =
-        _mm256_cmpeq_epi8(_mm256_loadu_si256((const void *)(bytes + 32)), other_high);
-    return (uint32_t)_mm256_movemask_epi8(low) | (uint64_t)(uint32_t)_mm256_movemask_epi8(high)
-                                                     << 32;
-}
 #endif
 
 #endif

@@ -57,12 +57,6 @@ static size_t induce_portable(struct item_format format, struct induction induct
 }
 
 #ifdef HAVE_X86_KERNELS
-/* For each mask of four lanes, the numbers of those that it holds, a byte each. */
-static const uint32_t chosen_lanes[16] = {
-    0x0, 0x00,   0x01,   0x0100,   0x02,   0x0200,   0x0201,   0x020100,
-    0x3, 0x0300, 0x0301, 0x030100, 0x0302, 0x030200, 0x030201, 0x03020100,
-};
-
 /* A bit for each of 64 items: whether its first symbol is from `least` to `greatest`. */
 TARGET_AVX2 INLINE uint64_t window_of(const uint64_t *items, uint8_t least, uint8_t greatest)
 {
@@ -100,7 +94,7 @@ TARGET_AVX2 static void to_rows_avx2(uint64_t position_mask, const uint64_t *ite
 /* Moves the lanes in `mask` to the front. AVX2 permutes only their halves. */
 TARGET_AVX2 INLINE __m256i compress_avx2(unsigned mask, __m256i lanes)
 {
-    const __m256i chosen = _mm256_cvtepu8_epi64(_mm_cvtsi32_si128((int)chosen_lanes[mask]));
+    const __m256i chosen = _mm256_cvtepu8_epi64(_mm_cvtsi32_si128((int)ck_ones_of_byte[mask]));
     const __m256i halves = _mm256_shuffle_epi32(_mm256_add_epi32(chosen, chosen), 0xa0);
     return _mm256_permutevar8x32_epi32(
         lanes, _mm256_or_si256(halves, _mm256_set1_epi64x(INT64_C(1) << 32)));
