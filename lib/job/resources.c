@@ -19,6 +19,10 @@
 #ifndef MAP_FROM
 #define MAP_FROM (64 * KIB)
 #endif
+/* A mapped block starts this far into its page. Arrays in files start 8 or 9 bytes into one, and on
+ * Zen 3 the kernel copies at a quarter of its speed if, within their pages, the target lies 1 to 31
+ * bytes after the source. */
+#define SKEW 512u
 
 struct resource {
     struct resource *older;
@@ -78,7 +82,7 @@ static void dispose(const struct resource *resource)
     if (resource->release)
         resource->release(resource->object);
     else if (resource->size >= MAP_FROM)
-        munmap(resource->object, resource->size);
+        munmap((uint8_t *)resource->object - SKEW, SKEW + resource->size);
     else
         free(resource->object);
 }
@@ -104,13 +108,14 @@ static void *enlist(struct job *job, struct resource resource)
 
 static void *map(uint64_t size, bool huge)
 {
+    size += SKEW;
     /* Recent kernels align a mapping of whole huge pages; older ones lose one at each end. */
     void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (memory == MAP_FAILED)
         return NULL;
     if (size >= HUGE_PAGE)
         madvise(memory, size, huge ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
-    return memory;
+    return (uint8_t *)memory + SKEW;
 }
 
 static void *allocate(struct job *job, uint64_t size, uint64_t charged, bool huge)
@@ -132,7 +137,7 @@ void *ck_alloc(struct job *job, uint64_t count, size_t size)
     if (__builtin_mul_overflow(count, size, &bytes) || bytes > UINT64_MAX / 4)
         bytes = UINT64_MAX / 4;
     if (bytes >= 4 * HUGE_PAGE && MAP_FROM != UINT64_MAX)
-        bytes = div_up(bytes, HUGE_PAGE) * HUGE_PAGE;
+        bytes = div_up(SKEW + bytes, HUGE_PAGE) * HUGE_PAGE - SKEW;
     return allocate(job, bytes, bytes, true);
 }
 
