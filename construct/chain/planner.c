@@ -8,6 +8,8 @@ struct plan ck_plan_of(const struct build *build, cstkit_stage stage)
 {
     struct plan plan = {.inputs = build->stages[stage].inputs};
     build->stages[stage].plan(build->job, &build->corpus, &plan);
+    if (plan.inputs & build->held)
+        plan.inputs = (plan.inputs & ~build->held) | ONLY(PRODUCT_SA);
     return plan;
 }
 

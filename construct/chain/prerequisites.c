@@ -72,6 +72,8 @@ bool ck_open_array(struct build *build, enum product product, struct vector *vec
 bool ck_load_text(struct build *build, struct text *text)
 {
     struct vector codes;
-    return ck_open_array(build, PRODUCT_TEXT, &codes) &&
-           ck_text_load(build->job, &build->corpus, &codes, text);
+    TRY(ck_open_array(build, PRODUCT_TEXT, &codes) &&
+        ck_text_load(build->job, &build->corpus, &codes, text));
+    ck_free(build->job, codes.file);
+    return true;
 }

@@ -62,8 +62,8 @@ bool ck_run_stage(struct build *build, cstkit_stage stage)
                               build->cache.manifest.records[row->product].options);
 
     const struct plan plan = ck_plan_of(build, stage);
-    if (plan.handed_on > 0 && build->missing & ONLY(PRODUCT_INDEX))
-        TRY(build->handed_on[stage] = ck_alloc(job, plan.handed_on, 1));
+    if (plan.handed_on > 0 && !build->handed_on && build->missing & ONLY(PRODUCT_INDEX))
+        TRY(build->handed_on = ck_alloc(job, plan.handed_on, 1));
     const uint64_t mark = ck_mark(job);
     TRY(ck_require_products(build, plan.inputs) && ck_check_plan(build, ONLY(row->product), NULL) &&
         ck_stage_started(job, name, plan.method));
@@ -72,10 +72,15 @@ bool ck_run_stage(struct build *build, cstkit_stage stage)
                              : ck_draft(job, cache_path(&build->cache, row->product));
     build->by_product = NULL;
     build->summed = false;
-    TRY(draft && row->run(build, &plan, draft) && ck_sum_drafts(build, draft) &&
-        commit(build, stage, draft, build->checksums[0]) &&
-        (!build->by_product || commit(build, stage + 1, build->by_product, build->checksums[1])));
-    ck_release(job, mark);
+    TRY(draft && row->run(build, &plan, draft));
+    if (build->held & ONLY(row->product)) {
+        ck_free(job, draft);
+    } else {
+        TRY(ck_sum_drafts(build, draft) && commit(build, stage, draft, build->checksums[0]) &&
+            (!build->by_product ||
+             commit(build, stage + 1, build->by_product, build->checksums[1])));
+        ck_release(job, mark);
+    }
     return ck_stage_ended(job, CSTKIT_EVENT_FINISHED, plan.method);
 }
 

@@ -17,8 +17,10 @@ struct plan {
     bool shared;     /* every rank runs the stage, on the same draft; else rank 0 does, alone */
     uint64_t memory; /* of its arrays */
     uint64_t disk, scratch_disk;
-    /* Bytes, few, in which it can leave a summary for a later stage of the same call and rank. */
+    /* Bytes, few, in which it can leave a summary for later stages of the same call and rank. The
+     * same for all stages that ask. */
     uint64_t handed_on;
+    bool may_hold; /* it need not leave its file in a temporary cache */
 };
 
 struct build;
@@ -45,12 +47,21 @@ struct build {
     unsigned made;    /* by this call */
     /* Set by a stage that has written the next one's file on the way. */
     struct file *by_product;
-    /* By stage, as its plan asked: zeroed for it, and NULL if it has not run or no index is due. */
-    void *handed_on[STAGE_COUNT];
+    void *handed_on; /* zeroed for the first stage that asks, if an index is due; else NULL */
+    /* Products that are held elsewhere than in their files, and lost with the call. The runner
+     * drops their drafts and keeps their stages' other resources. Their readers depend on the SA.
+     */
+    unsigned held;
+    struct lcp_values *held_lcp; /* until the last reader frees it */
     /* The checksums of the running stage's draft and by-product, once they are `summed`. */
     bool summed;
     uint64_t checksums[2];
 };
+
+INLINE bool will_hold(const struct build *build, const struct plan *plan)
+{
+    return plan->may_hold && build->cache.access == CACHE_TEMPORARY;
+}
 
 /* ---- Running (runner.c, stage_text.c) ---- */
 
@@ -111,12 +122,9 @@ void ck_plan_wt(const struct job *job, const struct corpus *corpus, struct plan 
 void ck_plan_lcp(const struct job *job, const struct corpus *corpus, struct plan *plan);
 bool ck_stage_sa(struct build *build, const struct plan *plan, struct file *draft);
 bool ck_stage_bwt(struct build *build, const struct plan *plan, struct file *draft);
-bool ck_stage_wt(struct build *build, const struct plan *plan, struct file *draft);
-
-struct lcp_watcher;
-/* The watcher may be NULL, and only some methods serve it. */
-bool ck_stage_lcp(struct build *build, const struct plan *plan, struct file *draft,
-                  struct lcp_watcher *watcher);
+/* Takes the stage's progress to `span`. */
+bool ck_stage_wt(struct build *build, struct file *draft, double span);
+bool ck_stage_lcp(struct build *build, const struct plan *plan, struct file *draft);
 
 struct rows_out;
 /* Creates the SA in `draft`, and the BWT beside it if this call is going to need one. */

@@ -50,53 +50,60 @@ void ck_plan_lcp(const struct job *job, const struct corpus *corpus, struct plan
                  lcp_threshold(job));
     else
         snprintf(plan->method, sizeof plan->method, "%s", names[plan->algorithm]);
+    plan->may_hold =
+        plan->algorithm == CSTKIT_LCP_TWO_PHASE || plan->algorithm == CSTKIT_LCP_TWO_PHASE_DIRECT;
     plan->requested = job->options.lcp_algorithm != CSTKIT_LCP_AUTO || job->options.threshold;
 }
 
-static bool run_external(struct build *build, struct file *draft, struct lcp_watcher *watcher)
+static bool run_external(struct build *build, struct file *draft)
 {
-    struct external_task task = {
-        .cache = &build->cache, .corpus = &build->corpus, .draft = draft, .watcher = watcher};
+    struct external_task task = {.cache = &build->cache, .corpus = &build->corpus, .draft = draft};
     return ck_open_array(build, PRODUCT_TEXT, &task.text) &&
            ck_open_array(build, PRODUCT_SA, &task.sa) &&
            ck_open_array(build, PRODUCT_BWT, &task.bwt) && ck_lcp_external(&task);
 }
 
-static bool run_with_text(struct build *build, cstkit_lcp_algorithm algorithm, struct file *draft,
-                          struct lcp_watcher *watcher, bool *gave_up)
+static bool run_with_text(struct build *build, const struct plan *plan, struct file *draft,
+                          bool *gave_up)
 {
+    struct job *job = build->job;
+    const cstkit_lcp_algorithm algorithm = (cstkit_lcp_algorithm)plan->algorithm;
     struct text text;
     struct output output = {.file = draft};
-    struct lcp_task task = {.job = build->job, .text = &text, .output = &output};
+    struct lcp_task task = {.job = job, .text = &text, .output = &output};
     task.gave_up = gave_up;
-    ck_span(build->job, 0.05);
+    ck_span(job, 0.05);
     TRY(ck_load_text(build, &text) && ck_open_array(build, PRODUCT_SA, &task.sa) &&
         ck_open_array(build, PRODUCT_BWT, &task.bwt));
     if (!lcp_has_phases(algorithm))
         return ck_lcp(&task, algorithm);
-    struct lcp_values values;
-    TRY(ck_lcp_find(&task, algorithm, &values));
-    /* The system can cache the file in the text's pages. */
-    ck_free(build->job, text.bytes);
-    ck_span(build->job, 1);
-    return ck_lcp_write(&values, &output, watcher);
+    struct lcp_values *values = ck_alloc(job, 1, sizeof *values);
+    TRY(values && ck_lcp_find(&task, algorithm, values));
+    /* What comes next can use the text's pages, and the disk that the BWT's file has. */
+    ck_free(job, text.bytes);
+    ck_free(job, task.bwt.file);
+    if (will_hold(build, plan)) {
+        build->held |= ONLY(PRODUCT_LCP);
+        build->held_lcp = values;
+        return true;
+    }
+    ck_span(job, 1);
+    return build->summed = ck_lcp_write(values, &output, &build->checksums[0]);
 }
 
-bool ck_stage_lcp(struct build *build, const struct plan *plan, struct file *draft,
-                  struct lcp_watcher *watcher)
+bool ck_stage_lcp(struct build *build, const struct plan *plan, struct file *draft)
 {
     struct job *job = build->job;
     if (plan->algorithm == CSTKIT_LCP_EXTERNAL)
-        return run_external(build, draft, watcher);
+        return run_external(build, draft);
     const uint64_t mark = ck_mark(job);
     bool gave_up = false;
-    const bool done =
-        run_with_text(build, (cstkit_lcp_algorithm)plan->algorithm, draft, watcher,
-                      job->options.lcp_algorithm == CSTKIT_LCP_AUTO ? &gave_up : NULL);
+    const bool done = run_with_text(
+        build, plan, draft, job->options.lcp_algorithm == CSTKIT_LCP_AUTO ? &gave_up : NULL);
     if (!gave_up)
         return done;
     ck_release(job, mark);
     return ck_report(job, CSTKIT_EVENT_NOTE,
                      "the large LCP values outgrow the memory; taking the text in segments") &&
-           run_external(build, draft, watcher);
+           run_external(build, draft);
 }

@@ -42,6 +42,15 @@ bool ck_large_build(struct job *job, uint64_t length, struct large_values *large
            feed(context);
 }
 
+void ck_large_free(struct job *job, const struct large_values *large)
+{
+    ck_free(job, large->used);
+    ck_free(job, large->used_ranks.before.bytes);
+    ck_free(job, large->marks);
+    ck_free(job, large->mark_ranks.before.bytes);
+    ck_free(job, large->ends.bytes);
+}
+
 size_t ck_large_list(const struct large_values *large, uint64_t first_word, size_t words,
                      uint64_t *positions, uint64_t *index)
 {

@@ -36,6 +36,7 @@ bool ck_large_build(struct job *job, uint64_t length, struct large_values *large
                     bool (*feed)(void *context), void *context);
 /* Safe from any thread. Ignores marks that are not covered. */
 void ck_large_take(const struct large_values *large, const struct mark *marks, size_t count);
+void ck_large_free(struct job *job, const struct large_values *large);
 
 /* Lists the positions of the marks in `words` words of `used`, and returns their number. `*index`
  * becomes the first one's place in `ends`. */

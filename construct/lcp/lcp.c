@@ -40,7 +40,16 @@ bool ck_lcp(const struct lcp_task *task, cstkit_lcp_algorithm algorithm)
     struct lcp_values values;
     TRY(ck_lcp_find(task, algorithm, &values));
     ck_span(task->job, 1);
-    return ck_lcp_write(&values, task->output, NULL);
+    uint64_t checksum;
+    return ck_lcp_write(&values, task->output, &checksum);
+}
+
+void ck_lcp_free(struct lcp_values *values)
+{
+    ck_free(values->job, values->small->memory);
+    ck_free(values->job, values->small);
+    ck_free(values->job, values->sa.file);
+    ck_large_free(values->job, &values->large);
 }
 
 static uint64_t memory_of(const struct job *job, const struct corpus *corpus,

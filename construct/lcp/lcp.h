@@ -70,16 +70,12 @@ bool ck_lcp_find(const struct lcp_task *task, cstkit_lcp_algorithm algorithm,
 /* The values of any range of rows, from any thread (values.c). */
 bool ck_lcp_read(const struct lcp_values *values, uint64_t first, size_t count, uint64_t *out);
 
-/* Is shown each block of the array while that is in the cache, on any thread. */
-struct lcp_watcher {
-    void (*see)(void *context, uint64_t first, const uint64_t *values, size_t count);
-    void *context;
-    bool has_seen_all;
-};
-
-/* `watcher` may be NULL. */
-bool ck_lcp_write(const struct lcp_values *values, struct output *output,
-                  struct lcp_watcher *watcher);
+/* How many values are `least` or more, without a look at the SA. */
+bool ck_lcp_count_from(const struct lcp_values *values, uint64_t least, uint64_t *count);
+/* `*checksum` becomes that of the output's file, which must hold nothing else. */
+bool ck_lcp_write(const struct lcp_values *values, struct output *output, uint64_t *checksum);
+/* Frees all that they have, and closes the SA's file. */
+void ck_lcp_free(struct lcp_values *values);
 
 /* Phase 1 fills `small`, which is all zero: by induction, for byte texts, or by comparing. */
 bool ck_lcp_phase1(const struct lcp_task *task, const struct file *small);

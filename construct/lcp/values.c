@@ -5,8 +5,8 @@
 
 /* Rows joined at a time. Their SA entries come in one read, and their lists fit a stack. */
 #define CHUNK_ROWS 16384u
-/* Rows per write. Unpacked, they fill half of a 1 MB L2 cache. */
-#define BLOCK_ROWS 65536u
+/* Words of `used` whose marks are counted at a time. Each stands for 4,096 positions. */
+#define COUNT_WORDS 16u
 
 static bool read_chunk(const struct lcp_values *values, uint64_t first, size_t count, uint64_t *out)
 {
@@ -33,36 +33,73 @@ bool ck_lcp_read(const struct lcp_values *values, uint64_t first, size_t count, 
     return true;
 }
 
-struct writing {
-    const struct lcp_values *values;
-    const struct vector *vector;
-    const struct lcp_watcher *watcher;
-};
-
-static bool write_block(void *context, const struct block *block)
+static bool make_values(const void *values, uint64_t first, size_t count, uint64_t *out)
 {
-    const struct writing *writing = context;
-    TRY(ck_lcp_read(writing->values, block->first, block->count, block->scratch));
-    if (writing->watcher)
-        writing->watcher->see(writing->watcher->context, block->first, block->scratch,
-                              block->count);
-    return ck_vector_write(writing->values->job, writing->vector, block->first, block->count,
-                           block->scratch);
+    return ck_lcp_read(values, first, count, out);
 }
 
-bool ck_lcp_write(const struct lcp_values *values, struct output *output,
-                  struct lcp_watcher *watcher)
+bool ck_lcp_write(const struct lcp_values *values, struct output *output, uint64_t *checksum)
+{
+    struct job *job = values->job;
+    return output_open(job, output, values->sa.length, lcp_width(values->large.greatest), true) &&
+           ck_vector_fill(job, &output->vector, (struct value_maker){make_values, values},
+                          checksum);
+}
+
+struct counting {
+    const struct lcp_values *values;
+    uint64_t least;
+    _Atomic uint64_t count;
+};
+
+static bool count_small(void *context, const struct block *block)
+{
+    struct counting *counting = context;
+    const uint8_t *small = block->scratch;
+    const uint8_t least = (uint8_t)counting->least;
+    TRY(ck_read(counting->values->job, counting->values->small, block->first, block->scratch,
+                block->count));
+    uint16_t count = 0;
+    _Static_assert(CHUNK_ROWS <= UINT16_MAX, "a narrow sum takes the most lanes");
+    for (size_t k = 0, rows = block->count; k < rows; k++)
+        count = (uint16_t)(count + (small[k] >= least));
+    counting->count += count;
+    return true;
+}
+
+/* From a mark on, values are `least` or more up to its end less that. Ends never fall, so only the
+ * mark before can have counted some of those. */
+static bool count_large(void *context, const struct block *block)
+{
+    struct counting *counting = context;
+    const struct large_values *large = &counting->values->large;
+    uint64_t *positions = block->scratch;
+    uint64_t index;
+    const size_t marks = ck_large_list(large, block->first, block->count, positions, &index);
+    uint64_t count = 0;
+    for (size_t k = 0; k < marks; k++) {
+        const uint64_t end = position_at(large->ends, index + k);
+        const uint64_t counted = position_at(large->ends, index + k - 1);
+        count += end - min64(end, max64(counted, positions[k] + counting->least - 1));
+    }
+    counting->count += count;
+    return true;
+}
+
+bool ck_lcp_count_from(const struct lcp_values *values, uint64_t least, uint64_t *count)
 {
     struct job *job = values->job;
     const uint64_t length = values->sa.length;
-    struct writing writing = {values, &output->vector, watcher};
-    TRY(output_open(job, output, length, lcp_width(values->large.greatest), true) &&
-        ck_parallel(job, (struct loop){.items = length,
-                                       .block_size = block_rows(job, BLOCK_ROWS),
-                                       .scratch_size = BLOCK_ROWS * sizeof(uint64_t),
-                                       .work = write_block,
-                                       .context = &writing}));
-    if (watcher)
-        watcher->has_seen_all = true;
+    struct counting counting = {values, least, 0};
+    const struct loop small = {length,   block_rows(job, CHUNK_ROWS), CHUNK_ROWS, count_small, NULL,
+                               &counting};
+    const struct loop large = {div_up(length, 4096),
+                               job->tiny ? 1 : COUNT_WORDS,
+                               sizeof(uint64_t) * 4096 * COUNT_WORDS,
+                               count_large,
+                               NULL,
+                               &counting};
+    TRY(ck_parallel(job, least <= lcp_cap(job) ? small : large));
+    *count = counting.count;
     return true;
 }

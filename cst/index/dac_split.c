@@ -32,7 +32,12 @@ static void count_portable(const uint64_t *values, size_t count, uint64_t *count
     count_digits(values, count, counts);
 }
 
-static size_t split_portable(uint64_t *values, size_t count, uint64_t *digits, uint64_t *more)
+/* `count` is a multiple of 64. */
+typedef size_t (*split_fn)(const uint64_t *values, size_t count, uint64_t *rests, uint64_t *digits,
+                           uint64_t *more);
+
+static size_t split_portable(const uint64_t *values, size_t count, uint64_t *rests,
+                             uint64_t *digits, uint64_t *more)
 {
     size_t kept = 0;
     for (size_t first = 0; first < count; first += 16) {
@@ -43,7 +48,7 @@ static size_t split_portable(uint64_t *values, size_t count, uint64_t *digits, u
             const uint64_t value = values[first + k];
             packed |= (value & 15) << 4 * k;
             longer |= (unsigned)(value > 15) << k;
-            values[kept] = value >> 4;
+            rests[kept] = value >> 4;
             kept += value > 15;
         }
         digits[first / 16] = packed;
@@ -83,8 +88,8 @@ static const uint32_t compress[16][8] = {
     {0, 1, 2, 3, 4, 5, 6, 7},
 };
 
-TARGET_AVX2 static size_t split_avx2(uint64_t *values, size_t count, uint64_t *digits,
-                                     uint64_t *more)
+TARGET_AVX2 static size_t split_avx2(const uint64_t *values, size_t count, uint64_t *rests,
+                                     uint64_t *digits, uint64_t *more)
 {
     const __m256i fifteen = _mm256_set1_epi64x(15);
     size_t kept = 0;
@@ -100,7 +105,7 @@ TARGET_AVX2 static size_t split_avx2(uint64_t *values, size_t count, uint64_t *d
                 _mm256_or_si256(packed, _mm256_slli_epi64(_mm256_and_si256(some, fifteen), 16 * k));
             longer |= set << 4 * k;
             _mm256_storeu_si256(
-                (void *)(values + kept),
+                (void *)(rests + kept),
                 _mm256_permutevar8x32_epi32(_mm256_srli_epi64(some, 4),
                                             _mm256_loadu_si256((const void *)compress[set])));
             kept += count_ones(set);
@@ -114,8 +119,8 @@ TARGET_AVX2 static size_t split_avx2(uint64_t *values, size_t count, uint64_t *d
     return kept;
 }
 
-TARGET_AVX512 static size_t split_avx512(uint64_t *values, size_t count, uint64_t *digits,
-                                         uint64_t *more)
+TARGET_AVX512 static size_t split_avx512(const uint64_t *values, size_t count, uint64_t *rests,
+                                         uint64_t *digits, uint64_t *more)
 {
     size_t kept = 0;
     for (size_t first = 0; first < count; first += 8) {
@@ -126,7 +131,7 @@ TARGET_AVX512 static size_t split_avx512(uint64_t *values, size_t count, uint64_
         const __mmask8 longer = _mm512_test_epi64_mask(rest, rest);
         memcpy((uint8_t *)digits + first / 2, &packed, sizeof packed);
         ((uint8_t *)more)[first / 8] = longer;
-        _mm512_storeu_si512(values + kept, _mm512_mask_compress_epi64(rest, longer, rest));
+        _mm512_storeu_si512(rests + kept, _mm512_mask_compress_epi64(rest, longer, rest));
         kept += count_ones(longer);
     }
     return kept;
@@ -139,10 +144,15 @@ void ck_dac_count(enum cpu_level cpu, const uint64_t *values, size_t count,
     BY_CPU(cpu, count_portable, count_avx2, count_avx512)(values, count, counts);
 }
 
-size_t ck_dac_split(enum cpu_level cpu, uint64_t *values, size_t count, uint64_t *digits,
-                    uint64_t *more)
+size_t ck_dac_split(enum cpu_level cpu, const uint64_t *values, size_t count, uint64_t *rests,
+                    uint64_t *digits, uint64_t *more)
 {
-    const size_t whole = div_up(count, 64) * 64;
-    memset(values + count, 0, (whole - count) * sizeof *values);
-    return BY_CPU(cpu, split_portable, split_avx2, split_avx512)(values, whole, digits, more);
+    const split_fn split = BY_CPU(cpu, split_portable, split_avx2, split_avx512);
+    const size_t whole = count / 64 * 64;
+    const size_t kept = split(values, whole, rests, digits, more);
+    if (whole == count)
+        return kept;
+    uint64_t last[64] = {0};
+    memcpy(last, values + whole, (count - whole) * sizeof *values);
+    return kept + split(last, 64, rests + kept, digits + whole / 16, more + whole / 64);
 }

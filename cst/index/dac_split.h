@@ -13,9 +13,9 @@
 void ck_dac_count(enum cpu_level cpu, const uint64_t *values, size_t count,
                   uint64_t counts[DAC_LEVELS]);
 /* Writes each value's lowest digit to `digits`, and a bit to `more` for whether it has others.
- * Those that do stay at the front of `values`, without that digit; their number is returned. All
- * three arrays are used up to the next multiple of 64 values. */
-size_t ck_dac_split(enum cpu_level cpu, uint64_t *values, size_t count, uint64_t *digits,
-                    uint64_t *more);
+ * Those that do go to `rests`, which may be `values`, without that digit; their number is returned.
+ * Reads just the `count` values, and uses the other arrays up to the next multiple of 64 values. */
+size_t ck_dac_split(enum cpu_level cpu, const uint64_t *values, size_t count, uint64_t *rests,
+                    uint64_t *digits, uint64_t *more);
 
 #endif

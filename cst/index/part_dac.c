@@ -1,117 +1,101 @@
 /* The LCP array as sdsl's dac_vector<4>: the lowest digits of all values, then the second digits of
- * those that have one, and so on, with a bit per digit for whether another follows. The rows are
- * cut into tasks. Once each task's digits are counted, all can stream theirs to their places. */
+ * those that have one, and so on, with a bit per digit for whether another follows. Once the digits
+ * are counted, each rank knows where its own start in each level, and streams them there. */
+#include "construct/lcp/lcp.h"
 #include "cst/index/dac_split.h"
 #include "cst/index/parts.h"
 #include "cst/index/supports/supports.h"
-#include "lib/share/bit_stream.h"
-#include "lib/share/share.h"
 
-/* A task writes 512 KB of lowest digits. */
-#define TASK_ROWS 1048576u
-#define TINY_TASK_ROWS 384u
-/* Its values stay in the second-level cache while they are split. */
-#define CHUNK_ROWS 32768u
-/* With what it takes to start within a byte. */
-#define DIGIT_WORDS (TASK_ROWS / 32 + 1 + STREAM_SLACK)
-#define MORE_WORDS (TASK_ROWS / 64 + 1 + STREAM_SLACK)
-
-struct coder {
-    struct digit_counter counter; /* per task and level; after counting, the digits before it */
-    const struct vector *lcp;
-    unsigned level_count;
-    uint64_t starts[DAC_LEVELS + 1]; /* of the levels, in digits */
-    struct vector digits, more;
-    struct seams seams;
-};
+/* So many blocks make about 8 MB, which the disk can take while the threads go on. */
+#define WRITE_BACK_BLOCKS 512u
 
 struct level {
     struct bit_stream digits, more;
 };
 
-struct buffers {
-    uint64_t values[CHUNK_ROWS];
-    uint64_t digits[CHUNK_ROWS / 16], more[CHUNK_ROWS / 64];
-    struct {
-        uint64_t digits[DIGIT_WORDS], more[MORE_WORDS];
-    } levels[]; /* for the streams */
+struct coder {
+    struct job *job;
+    unsigned level_count;
+    uint64_t starts[DAC_LEVELS + 1]; /* of the levels, in digits */
+    struct vector digits, more;
+    struct seams seams;
+    struct level levels[DAC_LEVELS];
 };
 
-static size_t task_rows(const struct job *job)
+/* A block, split into its digits. */
+struct split {
+    uint64_t rests[PASS_ROWS];
+    struct {
+        size_t count;
+        uint64_t digits[PASS_ROWS / 16], more[PASS_ROWS / 64];
+    } levels[DAC_LEVELS];
+};
+
+/* ---- Counting: counts[k] becomes the number of this rank's values with more than k digits ---- */
+
+struct counter {
+    enum cpu_level cpu;
+    _Atomic uint64_t counts[DAC_LEVELS];
+};
+
+static void count_block(void *context, const struct lcp_block *block)
 {
-    return job->tiny ? TINY_TASK_ROWS : TASK_ROWS;
+    struct counter *counter = context;
+    uint64_t counts[DAC_LEVELS] = {0};
+    ck_dac_count(counter->cpu, block->values, block->count, counts);
+    for (unsigned k = 0; k < DAC_LEVELS && counts[k] > 0; k++)
+        counter->counts[k] += counts[k];
 }
 
-uint64_t ck_digit_counts_size(const struct job *job, uint64_t length)
+static bool count_by_pass(struct job *job, const struct lcp_source *lcp, uint64_t *counts)
 {
-    return (div_up(length, task_rows(job)) + rank_count(job)) * DAC_LEVELS * sizeof(uint64_t);
-}
-
-void ck_count_digits(void *counter, uint64_t first, const uint64_t *values, size_t count)
-{
-    const struct digit_counter *to = counter;
-    const size_t rows = task_rows(to->job);
-    for (size_t done = 0, part; done < count; done += part) {
-        part = min64(count - done, rows - (first + done) % rows);
-        uint64_t *sums = to->counts + (first + done) / rows * DAC_LEVELS;
-        uint64_t counts[DAC_LEVELS] = {0};
-        ck_dac_count(to->job->cpu, values + done, part, counts);
-        for (unsigned level = 0; level < DAC_LEVELS && counts[level] > 0; level++)
-            __atomic_fetch_add(&sums[level], counts[level], __ATOMIC_RELAXED);
-    }
-}
-
-static bool count_task(void *context, const struct block *task)
-{
-    struct coder *coder = context;
-    uint64_t *values = ((struct buffers *)task->scratch)->values;
-    for (uint64_t first = task->first, end = first + task->count; first < end;
-         first += CHUNK_ROWS) {
-        const size_t count = min64(CHUNK_ROWS, end - first);
-        TRY(ck_vector_read(coder->counter.job, coder->lcp, first, count, values));
-        ck_count_digits(&coder->counter, first, values, count);
-    }
+    struct counter counter = {.cpu = job->cpu};
+    TRY(ck_lcp_pass(job, lcp, &(struct lcp_client){.context = &counter, .prepare = count_block},
+                    1));
+    for (unsigned k = 0; k < DAC_LEVELS; k++)
+        counts[k] = counter.counts[k];
     return true;
+}
+
+static bool count_held(const struct lcp_source *lcp, uint64_t *counts)
+{
+    counts[0] = lcp->array.length;
+    for (unsigned k = 1; k < DAC_LEVELS && counts[k - 1] > 0; k++)
+        TRY(ck_lcp_count_from(lcp->held, UINT64_C(1) << 4 * k, &counts[k]));
+    return true;
+}
+
+/* ---- Writing ---- */
+
+static void split_block(void *context, const struct lcp_block *block)
+{
+    const struct coder *coder = context;
+    struct split *split = block->scratch;
+    size_t count = block->count;
+    if (block->index % WRITE_BACK_BLOCKS == WRITE_BACK_BLOCKS - 1)
+        ck_write_back(coder->digits.file, 0, coder->digits.file->size);
+    for (unsigned k = 0; k < coder->level_count; k++) {
+        split->levels[k].count = count;
+        count = ck_dac_split(coder->job->cpu, k == 0 ? block->values : split->rests, count,
+                             split->rests, split->levels[k].digits, split->levels[k].more);
+    }
+    ASSERT(count == 0);
 }
 
 /* The last level has no bits of `more`. */
-static bool put_chunk(const struct coder *coder, struct buffers *buffers, size_t count,
-                      struct level *levels)
-{
-    for (unsigned k = 0; count > 0 && k < coder->level_count; k++) {
-        const size_t longer = ck_dac_split(coder->counter.job->cpu, buffers->values, count,
-                                           buffers->digits, buffers->more);
-        TRY(ck_stream_copy(&levels[k].digits, buffers->digits, 0, 4 * count) &&
-            (k + 1 == coder->level_count ||
-             ck_stream_copy(&levels[k].more, buffers->more, 0, count)));
-        count = longer;
-    }
-    return true;
-}
-
-static bool write_task(void *context, const struct block *task)
+static bool append_block(void *context, const struct lcp_block *block)
 {
     struct coder *coder = context;
-    struct job *job = coder->counter.job;
-    struct buffers *buffers = task->scratch;
-    struct level levels[DAC_LEVELS];
-    write_back_in_turn(coder->digits.file, task);
+    const struct split *split = block->scratch;
     for (unsigned k = 0; k < coder->level_count; k++) {
-        const uint64_t digit =
-            coder->starts[k] + coder->counter.counts[task->index * DAC_LEVELS + k];
-        levels[k] = (struct level){
-            stream_at(&coder->seams, &coder->digits, digit, buffers->levels[k].digits, DIGIT_WORDS),
-            stream_at(&coder->seams, &coder->more, min64(digit, coder->more.length),
-                      buffers->levels[k].more, MORE_WORDS)};
+        struct level *level = &coder->levels[k];
+        const size_t count = split->levels[k].count;
+        TRY(ck_stream_copy(&level->digits, split->levels[k].digits, 0, 4 * count) &&
+            (k + 1 == coder->level_count ||
+             ck_stream_copy(&level->more, split->levels[k].more, 0, count)) &&
+            ck_stream_pass_on(&level->digits, block->parcel) &&
+            ck_stream_pass_on(&level->more, block->parcel));
     }
-    const size_t rows = block_rows(job, CHUNK_ROWS);
-    for (uint64_t first = task->first, end = first + task->count; first < end; first += rows) {
-        const size_t count = min64(rows, end - first);
-        TRY(ck_vector_read(job, coder->lcp, first, count, buffers->values) &&
-            put_chunk(coder, buffers, count, levels));
-    }
-    for (unsigned k = 0; k < coder->level_count; k++)
-        TRY(ck_stream_end(&levels[k].digits) && ck_stream_end(&levels[k].more));
     return true;
 }
 
@@ -123,36 +107,58 @@ static bool append_level_table(const struct coder *coder, struct file *index)
     for (size_t k = 0; k < rows; k++) {
         table[1 + 2 * k] = coder->starts[k];
         if (k + 1 < coder->level_count)
-            table[2 + 2 * k] = coder->starts[k + 1] - coder->lcp->length;
+            table[2 + 2 * k] = coder->starts[k + 1] - coder->starts[1];
     }
     const uint8_t level_count = (uint8_t)coder->level_count;
-    return ck_share_append(coder->counter.job, index, table, (1 + 2 * rows) * sizeof *table) &&
-           ck_share_append(coder->counter.job, index, &level_count, 1);
+    return ck_share_append(coder->job, index, table, (1 + 2 * rows) * sizeof *table) &&
+           ck_share_append(coder->job, index, &level_count, 1);
 }
 
-bool ck_append_dac(struct job *job, struct file *index, const struct vector *lcp, uint64_t *counts)
+static bool end_levels(void *context)
 {
-    struct coder coder = {.counter = {job, counts}, .lcp = lcp, .seams = seams_of(job, index)};
-    struct loop loop = {lcp->length, task_rows(job), sizeof(struct buffers),
-                        count_task,  NULL,           &coder};
-    const uint64_t tasks = div_up(loop.items, loop.block_size);
-    TRY(counts || ((counts = coder.counter.counts =
-                        ck_alloc(job, ck_digit_counts_size(job, lcp->length), 1)) &&
-                   ck_share(job, loop)));
-    TRY(ck_table_to_starts(job, counts, tasks, DAC_LEVELS));
-    for (unsigned k = 0; k < DAC_LEVELS; k++) {
-        coder.starts[k + 1] = coder.starts[k] + counts[tasks * DAC_LEVELS + k];
-        coder.level_count += coder.starts[k + 1] > coder.starts[k];
-    }
-
-    loop.work = write_task;
-    loop.scratch_size += coder.level_count * sizeof(((struct buffers *)NULL)->levels[0]);
+    struct coder *coder = context;
+    struct file *index = coder->digits.file;
     struct tally tally;
-    return ck_shared_vector(job, index, coder.starts[DAC_LEVELS], 4, false, &coder.digits) &&
-           ck_shared_vector(job, index, coder.starts[coder.level_count - 1], 1, false,
-                            &coder.more) &&
-           ck_share(job, loop) && ck_seams_close(&coder.seams) &&
-           ck_tally(job, &coder.more, PATTERN_1, NULL, &tally) &&
-           ck_append_supports(job, index, &tally, RANK_V5, NO_SELECT) &&
-           append_level_table(&coder, index);
+    for (unsigned k = 0; k < coder->level_count; k++)
+        TRY(ck_stream_end(&coder->levels[k].digits) && ck_stream_end(&coder->levels[k].more));
+    return ck_seams_close(&coder->seams) &&
+           ck_tally(coder->job, &coder->more, PATTERN_1, NULL, &tally) &&
+           ck_append_supports(coder->job, index, &tally, RANK_V5, NO_SELECT) &&
+           append_level_table(coder, index);
+}
+
+/* `before` has the digits of the lower ranks, by level. */
+static bool open_levels(struct coder *coder, const uint64_t *before)
+{
+    for (unsigned k = 0; k < coder->level_count; k++) {
+        const uint64_t digit = coder->starts[k] + before[k];
+        TRY(ck_stream_open_relayed(&coder->seams, &coder->digits, digit,
+                                   &coder->levels[k].digits) &&
+            ck_stream_open_relayed(&coder->seams, &coder->more, min64(digit, coder->more.length),
+                                   &coder->levels[k].more));
+    }
+    return true;
+}
+
+bool ck_dac_client(struct job *job, struct file *index, const struct lcp_source *lcp,
+                   struct lcp_client *client)
+{
+    const size_t ranks = rank_count(job);
+    struct coder *coder = ck_alloc(job, 1, sizeof *coder);
+    uint64_t *counts = ck_table_allocate(job, ranks, DAC_LEVELS * sizeof *counts);
+    TRY(coder && counts);
+    uint64_t *own = counts + (size_t)own_rank(job) * DAC_LEVELS;
+    TRY((lcp->held ? count_held(lcp, own) : count_by_pass(job, lcp, own)) &&
+        ck_table_to_starts(job, counts, ranks, DAC_LEVELS));
+    *coder = (struct coder){.job = job, .seams = seams_of(job, index)};
+    for (unsigned k = 0; k < DAC_LEVELS; k++) {
+        coder->starts[k + 1] = coder->starts[k] + counts[ranks * DAC_LEVELS + k];
+        coder->level_count += coder->starts[k + 1] > coder->starts[k];
+    }
+    *client =
+        (struct lcp_client){coder, sizeof(struct split), split_block, append_block, end_levels};
+    return ck_shared_vector(job, index, coder->starts[DAC_LEVELS], 4, false, &coder->digits) &&
+           ck_shared_vector(job, index, coder->starts[coder->level_count - 1], 1, false,
+                            &coder->more) &&
+           open_levels(coder, own);
 }

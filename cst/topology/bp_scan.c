@@ -89,12 +89,13 @@ INLINE void scan_row(struct bp_scan *scan, struct state *state, size_t row)
 
 typedef bool (*chunk_fn)(int32_t **top, const int32_t *rows, struct chunk_bits *out);
 
-INLINE void scan_rows(struct bp_scan *scan, size_t count, chunk_fn scan_chunk)
+INLINE void scan_rows(struct bp_scan *scan, const uint64_t *values, size_t count,
+                      chunk_fn scan_chunk)
 {
     uint64_t all = 0;
     for (size_t row = 0; row < count; row++) {
-        all |= scan->values[row] + 1;
-        scan->narrow[row] = (int32_t)scan->values[row];
+        all |= values[row] + 1;
+        scan->narrow[row] = (int32_t)values[row];
     }
     scan->cut_count = scan->open_count = 0;
     if (all > INT32_MAX) {
@@ -126,25 +127,26 @@ INLINE void scan_rows(struct bp_scan *scan, size_t count, chunk_fn scan_chunk)
     scan->open_count = (size_t)(state.top - scan->stack) - SCAN_SIGHT;
 }
 
-static void scan_portable(struct bp_scan *scan, size_t count)
+static void scan_portable(struct bp_scan *scan, const uint64_t *values, size_t count)
 {
-    scan_rows(scan, count, NULL);
+    scan_rows(scan, values, count, NULL);
 }
 
 #ifdef HAVE_X86_KERNELS
-TARGET_AVX2 static void scan_avx2(struct bp_scan *scan, size_t count)
+TARGET_AVX2 static void scan_avx2(struct bp_scan *scan, const uint64_t *values, size_t count)
 {
-    scan_rows(scan, count, chunk_avx2);
+    scan_rows(scan, values, count, chunk_avx2);
 }
 
-TARGET_AVX512_COUNTS static void scan_avx512(struct bp_scan *scan, size_t count)
+TARGET_AVX512_COUNTS static void scan_avx512(struct bp_scan *scan, const uint64_t *values,
+                                             size_t count)
 {
-    scan_rows(scan, count, chunk_avx512);
+    scan_rows(scan, values, count, chunk_avx512);
 }
 #endif
 
-void ck_bp_scan(enum cpu_level cpu, struct bp_scan *scan, size_t count)
+void ck_bp_scan(enum cpu_level cpu, struct bp_scan *scan, const uint64_t *values, size_t count)
 {
-    ASSERT(count > 0 && count <= SCAN_ROWS);
-    BY_CPU(cpu, scan_portable, scan_avx2, scan_avx512)(scan, count);
+    ASSERT(count > 0 && count <= PASS_ROWS);
+    BY_CPU(cpu, scan_portable, scan_avx2, scan_avx512)(scan, values, count);
 }

@@ -57,6 +57,16 @@ bool ck_vector_gather(struct job *job, const struct vector *vector, uint64_t fir
  * at the vector's end: multiples of 8 values do. */
 bool ck_vector_write(struct job *job, const struct vector *vector, uint64_t first, size_t count,
                      uint64_t *values);
+/* Puts the values [first, first + count) in `out`, on any thread. */
+struct value_maker {
+    bool (*make)(const void *context, uint64_t first, size_t count, uint64_t *out);
+    const void *context;
+};
+
+/* Writes all values of a vector that has its file to itself, and takes that file's ck_checksum(). A
+ * few values are asked for twice (vector_fill.c). */
+bool ck_vector_fill(struct job *job, const struct vector *vector, struct value_maker maker,
+                    uint64_t *checksum);
 /* Reads into an array of 1 << `shift` bytes per symbol. */
 bool ck_symbols_read(struct job *job, const struct vector *vector, uint64_t first, size_t count,
                      unsigned shift, void *symbols);

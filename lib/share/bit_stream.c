@@ -46,33 +46,46 @@ bool ck_seams_close(struct seams *seams)
     return true;
 }
 
-/* Writes the first `size` bytes of the buffer. */
-static bool write_front(struct bit_stream *stream, size_t size)
+/* Writes the first `size` bytes of the buffer, or copies them to `parcel` if that is not NULL. */
+static bool give_front(struct bit_stream *stream, size_t size, struct parcel *parcel)
 {
     const uint8_t *bytes = (const uint8_t *)stream->writer.words;
+    const struct file *file = stream->seams->file;
     if (size == 0)
         return true;
     const size_t held = stream->starts_on_seam;
     TRY(!held || hold_back(stream->seams, stream->offset, bytes[0]));
-    TRY(ck_write(stream->seams->job, stream->seams->file, stream->offset + held, bytes + held,
-                 size - held));
+    if (parcel) {
+        ASSERT(size <= sizeof parcel->words);
+        parcel->file = file;
+        parcel->offset = stream->offset + held;
+        parcel->size = size - held;
+        memcpy(parcel->words, bytes + held, size - held);
+    } else {
+        TRY(ck_write(stream->seams->job, file, stream->offset + held, bytes + held, size - held));
+    }
     stream->starts_on_seam = false;
     stream->offset += size;
     return true;
 }
 
-bool ck_stream_empty_buffer(struct bit_stream *stream)
+static bool give_words(struct bit_stream *stream, struct parcel *parcel)
 {
     const size_t size = stream->writer.size / 64 * 8;
     stream->writer.size %= 64;
-    return write_front(stream, size);
+    return give_front(stream, size, parcel);
+}
+
+bool ck_stream_empty_buffer(struct bit_stream *stream)
+{
+    return give_words(stream, NULL);
 }
 
 bool ck_stream_end(struct bit_stream *stream)
 {
     flush_bits(&stream->writer);
     const size_t whole = stream->writer.size / 8;
-    return write_front(stream, whole) &&
+    return give_front(stream, whole, NULL) &&
            hold_back(stream->seams, stream->offset, ((const uint8_t *)stream->writer.words)[whole]);
 }
 
@@ -101,4 +114,33 @@ bool ck_stream_copy(struct bit_stream *stream, const uint64_t *from, uint64_t fi
         TRY(stream->writer.size < stream->capacity || ck_stream_empty_buffer(stream));
     }
     return count == 0 || stream_put(stream, *from & low_bits(count), (unsigned)count);
+}
+
+bool ck_stream_open_relayed(struct seams *seams, const struct vector *vector, uint64_t first,
+                            struct bit_stream *stream)
+{
+    const uint64_t left = (vector->length - first) * vector->width;
+    const size_t words = min64(PARCEL_WORDS, left / 64 + 1) + STREAM_SLACK;
+    uint64_t *buffer = ck_alloc(seams->job, words, sizeof *buffer);
+    TRY(buffer);
+    *stream = stream_at(seams, vector, first, buffer, words);
+    /* Room for a tiny block, or none would ever leave a word to pass on. */
+    if (seams->job->tiny)
+        stream->capacity = 64 * min64(8, words - STREAM_SLACK);
+    return true;
+}
+
+bool ck_stream_pass_on(struct bit_stream *stream, struct parcel *parcel)
+{
+    /* The last quarter lasts for some more turns, should other streams take their parcels. */
+    return parcel->size > 0 || stream->writer.size < stream->capacity / 4 * 3 ||
+           give_words(stream, parcel);
+}
+
+bool ck_parcel_write(struct job *job, struct parcel *parcel)
+{
+    const size_t size = parcel->size;
+    parcel->size = 0;
+    TRY(size == 0 || ck_write(job, parcel->file, parcel->offset, parcel->words, size));
+    return true;
 }

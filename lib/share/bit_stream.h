@@ -57,6 +57,27 @@ bool ck_stream_end(struct bit_stream *stream);
 bool ck_stream_copy(struct bit_stream *stream, const uint64_t *from, uint64_t first,
                     uint64_t count);
 
+/* ---- Streams that threads fill in turn, and write outside their turns ---- */
+
+/* Writes of this size already cost about the same per byte as larger ones. */
+#define PARCEL_WORDS 32768u
+
+/* Bytes on their way to the file. Zeroed, it is empty. */
+struct parcel {
+    const struct file *file;
+    uint64_t offset;
+    size_t size;
+    uint64_t words[PARCEL_WORDS];
+};
+
+/* As stream_at(), with a buffer of the job's that fits a parcel. */
+bool ck_stream_open_relayed(struct seams *seams, const struct vector *vector, uint64_t first,
+                            struct bit_stream *stream);
+/* Moves the buffer's whole words into the parcel, if that is empty and they are nearly too many. */
+bool ck_stream_pass_on(struct bit_stream *stream, struct parcel *parcel);
+/* Empties it. All parcels must be written before the seams are closed. */
+bool ck_parcel_write(struct job *job, struct parcel *parcel);
+
 /* `bits` has nothing above its `count` <= 64 lowest. */
 INLINE bool stream_put(struct bit_stream *stream, uint64_t bits, unsigned count)
 {

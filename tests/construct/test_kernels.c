@@ -97,7 +97,8 @@ static bool splits_digits(struct job *job, unsigned seed)
     uint64_t more[MOST / 64 + 1];
     for (size_t k = 0; k < count; k++)
         values[k] = original[k] = random_next(&state) >> (random_below(&state, 2) ? 59 : 26);
-    const size_t kept = ck_dac_split(job->cpu, values, count, digits, more);
+    const size_t kept =
+        ck_dac_split(job->cpu, seed % 2 ? values : original, count, values, digits, more);
     size_t longer = 0;
     for (size_t k = 0; k < count; k++) {
         TRY((digits[k / 16] >> k % 16 * 4) % 16 == original[k] % 16 &&

@@ -23,7 +23,7 @@ stop_and_resume() {
     same out/index good
     holds_only out index
     for stage in $(stages_done); do
-        [[ " $finished" != *" $stage "* ]] || fail "$stage was redone after point $2"
+        [[ " $finished" != *" $stage "* || " $unkept " == *" $stage "* ]] || fail "$stage was redone after point $2"
     done
     resumed=$((resumed + (${#finished} > 0)))
 }
@@ -36,6 +36,7 @@ delayed=$(count_calls change build - -o piped --threads 1 < <(sleep 0.2 && cat t
 [ "$hurried" = "$delayed" ] || fail "$hurried calls, but $delayed with a slow input"
 
 resumed=0
+unkept='bwt wt lcp' # by a build in memory
 for _ in {1..200}; do
     draw "$points"
     stop_and_resume 9 "$drawn"
@@ -48,6 +49,7 @@ for signal in 2 15 2 15 2 15 2 15; do
 done
 
 # The same with the sorter and the LCP step that keep their progress in scratch files.
+unkept=
 build+=(--sa blocks --lcp external)
 points=$(count_calls change "${build[@]}")
 for signal in $(printf '9 %.0s' {1..30}) 2 15; do

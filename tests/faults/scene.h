@@ -17,6 +17,7 @@ enum { SCENE_COUNT = 5, DISTINCT_INDEXES = 4 };
 struct scene {
     const char *input;
     cstkit_options options;
+    unsigned unkept;      /* a bit for each stage whose file is not kept for a build that resumes */
     uint64_t most_points; /* of one kind of call, to try faults at */
 };
 

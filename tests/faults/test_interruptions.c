@@ -40,8 +40,8 @@ static void expect_resumption(const struct scene *scene, struct fault fault)
     const bool complete = same_bytes(INDEX, GOOD_INDEX);
     scene_expect_recovery(scene, fault);
     for (cstkit_stage stage = 0; stage <= CSTKIT_STAGE_CST; stage++)
-        EXPECT(complete || history->finished[stage] <= 1, "%s was redone after point %" PRIu64,
-               cstkit_stage_name(stage), fault.number);
+        EXPECT(complete || scene->unkept >> stage & 1 || history->finished[stage] <= 1,
+               "%s was redone after point %" PRIu64, cstkit_stage_name(stage), fault.number);
     EXPECT(history->finished[CSTKIT_STAGE_SA] > 0 || history->finished[CSTKIT_STAGE_LCP] > 0,
            "no stage was reported");
     *history = (struct history){0};
