@@ -1,6 +1,7 @@
 /* Chooses an algorithm, and runs it. */
 #include "construct/lcp/lcp.h"
 
+#include "construct/lcp/packed_text.h"
 #include "construct/minima.h"
 
 static const struct file *make_small(struct job *job, uint64_t length, bool on_disk)
@@ -78,5 +79,10 @@ cstkit_lcp_algorithm ck_lcp_choose(const struct job *job, const struct corpus *c
                         ? CSTKIT_LCP_TWO_PHASE
                         : CSTKIT_LCP_TWO_PHASE_QUEUED;
     *memory = memory_of(job, corpus, algorithm);
+    /* Phase 1 does without a packed text if that does not fit. */
+    const uint64_t with_packed =
+        2 * corpus->length + ck_packed_text_memory(corpus->length, corpus->distinct);
+    if (algorithm == CSTKIT_LCP_TWO_PHASE && job_fits(job, with_packed))
+        *memory = max64(*memory, with_packed);
     return algorithm;
 }

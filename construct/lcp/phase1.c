@@ -34,6 +34,7 @@
  * An unknown strip can be taken at any time, and a known one once all that induces it is joined. So
  * while one thread has lost its core, the others go on with unknown strips. */
 #include "construct/lcp/lcp.h"
+#include "construct/lcp/packed_text.h"
 #include "construct/lcp/phase1_kernels.h"
 #include "construct/lcp/strips.h"
 
@@ -66,6 +67,7 @@ struct worker {
 struct phase {
     const struct lcp_task *task;
     const struct file *small; /* a byte has one writer, and is read only after that is done */
+    struct packed_text packed;
     const struct strip *strips;
     size_t count;
     size_t rows;              /* of the longest */
@@ -130,14 +132,17 @@ static bool has_few_symbols(const struct strip *strip, unsigned first, unsigned 
 }
 
 /* Passes 1 and 2, for unknown rows from `first`. */
-static bool find_values(const struct lcp_task *task, struct worker *worker, uint64_t first,
+static bool find_values(const struct phase *phase, struct worker *worker, uint64_t first,
                         struct rows rows)
 {
-    const size_t listed = ck_lcp_classify(task->job->cpu, rows, worker->from, worker->list);
+    const struct lcp_task *task = phase->task;
+    const enum cpu_level cpu = task->job->cpu;
+    const struct comparisons pairs = {worker->sa, worker->sa + 1, rows.values, rows.cap};
+    size_t listed = ck_lcp_classify(cpu, rows, worker->from, worker->list);
     TRY(ck_vector_read(task->job, &task->sa, first - 1, rows.count + 1, worker->sa));
-    ck_lcp_compare(task->job->cpu, task->text,
-                   (struct comparisons){worker->sa, worker->sa + 1, rows.values, rows.cap},
-                   worker->list, listed);
+    if (phase->packed.pairs_of_bits)
+        listed = ck_compare_packed(cpu, &phase->packed, pairs, worker->list, listed);
+    ck_lcp_compare(cpu, task->text, pairs, worker->list, listed);
     return true;
 }
 
@@ -164,7 +169,7 @@ static bool run_strip(const struct phase *phase, struct worker *worker, const st
         struct rows rows = {worker->bwt + done, values + done, min64(chunk, count - done),
                             lcp_cap(job),       forward,       classify_windows,
                             feeds_itself(strip)};
-        TRY(!compares || find_values(phase->task, worker, first + done, rows));
+        TRY(!compares || find_values(phase, worker, first + done, rows));
         rows.by_windows = induce_windows;
         ck_lcp_induce(job->cpu, rows, outcome->minima, &worker->forward);
     }
@@ -264,6 +269,17 @@ static bool take_strip(void *context, const struct block *block)
     return finished;
 }
 
+/* With the small values on disk, memory is what counts. */
+static bool pack_text(struct phase *phase)
+{
+    uint64_t counts[256];
+    for (unsigned symbol = 0; symbol < 256; symbol++)
+        counts[symbol] =
+            phase->strips[phase->count].cursors[symbol] - phase->strips[0].cursors[symbol];
+    return !phase->small->memory ||
+           ck_pack_text(phase->task->job, phase->task->text, counts, &phase->packed);
+}
+
 bool ck_lcp_phase1(const struct lcp_task *task, const struct file *small)
 {
     ASSERT(task->text->shift == 0);
@@ -276,6 +292,8 @@ bool ck_lcp_phase1(const struct lcp_task *task, const struct file *small)
     ck_span(job, 0.1);
     TRY((phase.strips = ck_cut_strips(job, &task->bwt, rows, &phase.count)) &&
         (phase.outcomes = ck_alloc(job, phase.count, sizeof *phase.outcomes)));
+    ck_span(job, 0.12);
+    TRY(pack_text(&phase));
     phase.next_known = next_of_kind(&phase, 0, true);
     ck_span(job, 0.7);
     TRY(ck_parallel(job, (struct loop){.items = phase.count,

@@ -8,6 +8,7 @@
 #include "cst/topology/bp.h"
 #include "lib/bits/pack.h"
 #include "lib/bits/row_list.h"
+#include "lib/checksum.h"
 #include "tests/support/texts.h"
 
 #include <stdio.h>
@@ -32,6 +33,38 @@ static bool packs(struct job *job, unsigned seed)
     ck_unpack(job->cpu, (uint8_t *)packed + first * width / 8, first * width % 8, width,
               count - first, unpacked);
     return memcmp(unpacked, values + first, (count - first) * sizeof *values) == 0;
+}
+
+static bool make_mixed(const void *width, uint64_t first, size_t count, uint64_t *out)
+{
+    for (size_t k = 0; k < count; k++)
+        out[k] = mix64(first + k) & low_bits(*(const unsigned *)width);
+    return true;
+}
+
+/* Of every width, and ending just before, at or after the end of a checksum's chunk. */
+static bool fills(struct job *job, unsigned seed)
+{
+    uint64_t state = seed;
+    const unsigned width = 1 + seed % 64;
+    const uint64_t offset = 8 + seed / 64 % 2;
+    const uint64_t length =
+        (1 + width / 32) * CHECKSUM_CHUNK * 8 / width - random_below(&state, 140 / width + 2);
+    const uint64_t size = offset + div_up(length * width, 64) * 8;
+    uint8_t *bytes = ck_alloc(job, size + 8, 1);
+    memset(bytes, 0x5a, size);
+    const struct vector vector = {ck_file_in_memory(job, bytes, size, "vector"), offset, length,
+                                  width};
+    uint64_t checksum;
+    TRY(ck_vector_fill(job, &vector, (struct value_maker){make_mixed, &width}, &checksum));
+    for (uint64_t k = 0; k < length; k++)
+        TRY(packed_get(bytes + offset, k * width, width) == (mix64(k) & low_bits(width)));
+    for (uint64_t bit = length * width; bit < 8 * (size - offset); bit++)
+        TRY(packed_get(bytes + offset, bit, 1) == 0);
+    for (uint64_t first = 0; first < size; first += CHECKSUM_CHUNK)
+        checksum -=
+            ck_hash(bytes + first, min64(CHECKSUM_CHUNK, size - first), first / CHECKSUM_CHUNK);
+    return checksum == 0 && bytes[0] == 0x5a && bytes[offset - 1] == 0x5a;
 }
 
 /* From every other byte or bit down to almost none. */
@@ -176,9 +209,13 @@ static const struct {
     const char *name;
     bool (*holds)(struct job *job, unsigned seed);
 } properties[] = {
-    {"packs", packs},           {"lists", lists},
-    {"partitions", partitions}, {"splits digits", splits_digits},
-    {"balances", balances},     {"builds", builds},
+    {"packs", packs},
+    {"fills", fills},
+    {"lists", lists},
+    {"partitions", partitions},
+    {"splits digits", splits_digits},
+    {"balances", balances},
+    {"builds", builds},
 };
 
 static bool holds_for_all_seeds(enum cpu_level cpu, size_t property)

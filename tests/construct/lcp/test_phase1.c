@@ -1,7 +1,7 @@
 /* The kernels of phase 1 in every form, against their definitions, and the phases at their real
  * block sizes. Needs no test framework, so that it also runs in an emulator. */
 #include "construct/lcp/lcp.h"
-#include "construct/lcp/phase1_kernels.h"
+#include "construct/lcp/packed_text.h"
 #include "tests/support/naive.h"
 
 #include <stdio.h>
@@ -143,6 +143,67 @@ static bool compares(struct job *job, uint64_t seed)
     return memcmp(values, expected, MOST) == 0;
 }
 
+/* Copies of a string of two to four symbols, with changes, and two stray symbols that look like a
+ * common one when they are packed. */
+static bool make_near_copies(struct job *job, uint64_t *state, size_t period, struct text *text,
+                             uint64_t counts[256])
+{
+    static const uint8_t bases[] = "TACG";
+    const uint64_t sigma = 2 + random_below(state, 3);
+    TRY(text->bytes = ck_alloc(job, text->length + TEXT_PADDING, 1));
+    for (size_t k = 0; k + 1 < text->length; k++)
+        text->bytes[k] = k < period || random_below(state, 300) == 0
+                             ? bases[random_below(state, sigma)]
+                             : text->bytes[k - period];
+    text->bytes[random_below(state, text->length - 1)] = 'N';
+    text->bytes[random_below(state, text->length - 1)] = '\n';
+    ck_count_bytes(text->bytes, text->length, counts);
+    return true;
+}
+
+static bool compares_packed(struct job *job, uint64_t seed)
+{
+    const unsigned cap = seed % 2 ? 255 : 2 + (unsigned)random_below(&seed, 254);
+    const size_t period = 5000 + random_below(&seed, 8);
+    struct text text = {.length = 40000 + random_below(&seed, 1024)};
+    const size_t count = text.length - period;
+    uint64_t counts[256] = {0};
+    uint64_t *positions = ck_alloc(job, text.length, sizeof *positions);
+    uint32_t *list = ck_alloc(job, count, sizeof *list);
+    uint8_t *values = ck_alloc(job, count, 1);
+    uint8_t *expected = ck_alloc(job, count, 1);
+    struct packed_text packed;
+    TRY(positions && list && values && expected &&
+        make_near_copies(job, &seed, period, &text, counts) &&
+        ck_pack_text(job, &text, counts, &packed) && packed.pairs_of_bits);
+    for (size_t k = 0; k < text.length; k++)
+        positions[k] = k;
+    for (uint32_t k = 0; k < count; k++) {
+        while (expected[k] < cap &&
+               text.bytes[k + expected[k]] == text.bytes[k + period + expected[k]])
+            expected[k]++;
+        values[k] = (uint8_t)min64(random_below(&seed, 2) * random_below(&seed, cap), expected[k]);
+        list[k] = k;
+    }
+    const struct comparisons pairs = {positions, positions + period, values, cap};
+    const size_t left = ck_compare_packed(job->cpu, &packed, pairs, list, count);
+    ck_lcp_compare(job->cpu, &text, pairs, list, left);
+    return left > 0 && left < count / 2 && memcmp(values, expected, count) == 0;
+}
+
+static bool counts_values(const struct lcp_values *values, const uint64_t *lcp)
+{
+    static const uint64_t bounds[] = {1, 16, 254, 255, 256, 257, 600, 899, 4096};
+    for (size_t k = 0; k < COUNT_OF(bounds); k++) {
+        uint64_t expected = 0;
+        uint64_t found;
+        for (size_t row = 0; row < values->sa.length; row++)
+            expected += lcp[row] >= bounds[k];
+        TRY(ck_lcp_count_from(values, bounds[k], &found) && found == expected);
+    }
+    return true;
+}
+
 /* Long enough for several strips and chunks a symbol. The alphabets call for each form of the
  * passes, and the runs for strips that feed themselves. */
 static bool finds_all(struct job *job, uint64_t seed)
@@ -162,10 +223,14 @@ static bool finds_all(struct job *job, uint64_t seed)
         bwt[row] = (uint8_t)text_before(&text, sa[row]);
     struct output output = {0};
     struct lcp_task task = {.job = job, .text = &text, .output = &output};
+    struct lcp_values values;
+    uint64_t checksum;
     const bool right = ck_vector_in_memory(job, sa, length, 64, "SA", &task.sa) &&
                        ck_vector_in_memory(job, bwt, length, 8, "BWT", &task.bwt) &&
                        ck_vector_in_memory(job, found, length, 64, "LCP", &output.vector) &&
-                       ck_lcp(&task, algorithm) && memcmp(found, lcp, length * sizeof *lcp) == 0;
+                       ck_lcp_find(&task, algorithm, &values) &&
+                       ck_lcp_write(&values, &output, &checksum) &&
+                       memcmp(found, lcp, length * sizeof *lcp) == 0 && counts_values(&values, lcp);
     free(sa);
     free(lcp);
     return right;
@@ -176,9 +241,8 @@ static const struct {
     bool (*holds)(struct job *job, uint64_t seed);
     unsigned seeds;
 } properties[] = {
-    {"classifies", classifies, 300},
-    {"induces", induces, 300},
-    {"compares", compares, 60},
+    {"classifies", classifies, 300}, {"induces", induces, 300},
+    {"compares", compares, 60},      {"compares packed", compares_packed, 24},
     {"finds all", finds_all, 4},
 };
 
