@@ -3,8 +3,8 @@
  * The disk takes about as long for the index as the processor does for the last two stages. So in a
  * whole build it gets a head start: bp writes the parts that come before the topology, the
  * compressed LCP array in the same pass as the parentheses. Where the cache is temporary and the
- * text fits the memory, two files are spared as well: wt writes its parts at once, and lcp leaves
- * its values in memory. */
+ * text fits the memory, files are spared as well: wt writes straight to the index, lcp leaves its
+ * values in memory, and the text stays there from sa on. */
 #include "cst/chain.h"
 
 #include "cst/index/draft.h"
@@ -26,14 +26,30 @@ static void plan_lcp(const struct job *job, const struct corpus *corpus, struct 
     plan->may_hold = plan->may_hold && gets_head_start(job, corpus);
 }
 
-/* Under a tight limit, a build is long, and all that lets it resume is worth its time. */
+/* Where it cannot hold, a build is long, and all that lets it resume is worth its time. */
+static struct plan lcp_plan(const struct job *job, const struct corpus *corpus)
+{
+    struct plan plan = {0};
+    plan_lcp(job, corpus, &plan);
+    return plan;
+}
+
+/* With twice its memory, neither this stage nor lcp can have to fall back on the text's file. */
+static void plan_sa(const struct job *job, const struct corpus *corpus, struct plan *plan)
+{
+    ck_plan_sa(job, corpus, plan);
+    plan->may_hold_text =
+        !plan->shared && job_fits(job, 2 * plan->memory) && lcp_plan(job, corpus).may_hold;
+}
+
 static void plan_wt(const struct job *job, const struct corpus *corpus, struct plan *plan)
 {
-    struct plan lcp = {0};
-    plan_lcp(job, corpus, &lcp);
+    struct plan sa = {0};
+    plan_sa(job, corpus, &sa);
     ck_plan_wt(job, corpus, plan);
-    plan->may_hold = lcp.may_hold;
+    plan->may_hold = lcp_plan(job, corpus).may_hold && known_counts(corpus);
     plan->handed_on = plan->may_hold ? sizeof(struct parts_done) : 0;
+    plan->memory += sa.may_hold_text && !job->options.cache ? corpus->length : 0;
 }
 
 static void plan_bp(const struct job *job, const struct corpus *corpus, struct plan *plan)
@@ -43,6 +59,8 @@ static void plan_bp(const struct job *job, const struct corpus *corpus, struct p
     plan->disk = corpus->length * 3 / 8;
     /* The minima of its blocks, for ranks. */
     plan->memory = corpus->length / 512;
+    const struct plan lcp = lcp_plan(job, corpus);
+    plan->memory += lcp.may_hold && !job->options.cache ? lcp.memory - corpus->length : 0;
     plan->handed_on = gets_head_start(job, corpus) ? sizeof(struct parts_done) : 0;
 }
 
@@ -72,14 +90,10 @@ static void plan_cst(const struct job *job, const struct corpus *corpus, struct 
 static bool stage_wt(struct build *build, const struct plan *plan, struct file *draft)
 {
     if (!will_hold(build, plan))
-        return ck_stage_wt(build, draft, 1);
-    const uint64_t mark = ck_mark(build->job);
-    const struct parts_task task = {CSTKIT_PROFILE_FAST, PART_LCP, 1,
-                                    build->index_draft,  draft,    NULL};
-    TRY(ck_stage_wt(build, draft, 0.6));
-    ck_release(build->job, mark);
+        return ck_stage_wt(build, plan, draft);
+    const struct parts_task task = {CSTKIT_PROFILE_FAST, PART_LCP, 1, build->index_draft, NULL};
     build->held |= ONLY(PRODUCT_WT);
-    return ck_flush(build->job, draft) && ck_append_parts(build, build->handed_on, &task);
+    return ck_append_parts(build, build->handed_on, &task);
 }
 
 static bool stage_bp(struct build *build, const struct plan *plan, struct file *draft)
@@ -87,9 +101,9 @@ static bool stage_bp(struct build *build, const struct plan *plan, struct file *
     (void)plan;
     if (!build->handed_on)
         return ck_pass_over_lcp(build, draft, NULL, 1);
-    const struct parts_task task = {CSTKIT_PROFILE_FAST, PART_TOPOLOGY, 1,
-                                    build->index_draft,  NULL,          draft};
-    return ck_require_products(build, ONLY(PRODUCT_WT) & ~build->held) &&
+    const struct parts_task task = {CSTKIT_PROFILE_FAST, PART_TOPOLOGY, 1, build->index_draft,
+                                    draft};
+    return ck_require_products(build, ONLY(PRODUCT_WT)) &&
            ck_append_parts(build, build->handed_on, &task);
 }
 
@@ -99,7 +113,7 @@ static bool stage_cst(struct build *build, const struct plan *plan, struct file 
     struct parts_done none = {0};
     struct parts_done *done = build->handed_on ? build->handed_on : &none;
     struct trailer trailer = {.profile = (cstkit_profile)plan->algorithm};
-    const struct parts_task task = {trailer.profile, PART_COUNT, 0.95, draft, NULL, NULL};
+    const struct parts_task task = {trailer.profile, PART_COUNT, 0.95, draft, NULL};
     TRY(ck_append_parts(build, done, &task));
     memcpy(trailer.part_sizes, done->sizes, sizeof trailer.part_sizes);
     const struct file *corpus = ck_cache_file(&build->cache, PRODUCT_CORPUS);
@@ -117,7 +131,7 @@ static bool stage_cst(struct build *build, const struct plan *plan, struct file 
 
 const struct stage ck_stages[STAGE_COUNT] = {
     [CSTKIT_STAGE_TEXT] = {PRODUCT_TEXT, 0, ck_plan_text, NULL},
-    [CSTKIT_STAGE_SA] = {PRODUCT_SA, TEXT, ck_plan_sa, ck_stage_sa},
+    [CSTKIT_STAGE_SA] = {PRODUCT_SA, TEXT, plan_sa, ck_stage_sa},
     [CSTKIT_STAGE_BWT] = {PRODUCT_BWT, TEXT | SA, ck_plan_bwt, ck_stage_bwt},
     [CSTKIT_STAGE_WT] = {PRODUCT_WT, SA | BWT, plan_wt, stage_wt},
     [CSTKIT_STAGE_LCP] = {PRODUCT_LCP, TEXT | SA | BWT, plan_lcp, ck_stage_lcp},

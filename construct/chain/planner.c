@@ -8,8 +8,9 @@ struct plan ck_plan_of(const struct build *build, cstkit_stage stage)
 {
     struct plan plan = {.inputs = build->stages[stage].inputs};
     build->stages[stage].plan(build->job, &build->corpus, &plan);
-    if (plan.inputs & build->held)
-        plan.inputs = (plan.inputs & ~build->held) | ONLY(PRODUCT_SA);
+    const unsigned unlisted = build->held & ~ONLY(PRODUCT_TEXT);
+    if (plan.inputs & unlisted)
+        plan.inputs = (plan.inputs & ~unlisted) | ONLY(PRODUCT_SA) | ONLY(PRODUCT_BWT);
     return plan;
 }
 

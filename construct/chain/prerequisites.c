@@ -53,12 +53,16 @@ bool ck_require_products(struct build *build, unsigned products)
 {
     TRY(require_corpus(build));
     for (enum product product = 0; product < PRODUCT_COUNT; product++)
-        TRY(!(products & ONLY(product)) || require(build, product));
+        TRY(!(products & ~build->held & ONLY(product)) || require(build, product));
     return true;
 }
 
 bool ck_open_array(struct build *build, enum product product, struct vector *vector)
 {
+    const struct text *text = &build->held_text;
+    if (product == PRODUCT_TEXT && text->bytes)
+        return ck_vector_in_memory(build->job, text->bytes, text->length, 8u << text->shift,
+                                   "the text", vector);
     const bool symbols = product == PRODUCT_TEXT || product == PRODUCT_BWT;
     struct file *file = ck_cache_file(&build->cache, product);
     TRY(file && ck_vector_open(build->job, file, 0,
@@ -71,9 +75,22 @@ bool ck_open_array(struct build *build, enum product product, struct vector *vec
 
 bool ck_load_text(struct build *build, struct text *text)
 {
+    *text = build->held_text;
+    if (text->bytes)
+        return true;
     struct vector codes;
     TRY(ck_open_array(build, PRODUCT_TEXT, &codes) &&
         ck_text_load(build->job, &build->corpus, &codes, text));
     ck_free(build->job, codes.file);
     return true;
+}
+
+/* The system then need not write the file out, and can use its pages for the SA's. */
+bool ck_hold_text(struct build *build)
+{
+    struct text text;
+    TRY(ck_load_text(build, &text));
+    build->held_text = text;
+    build->held |= ONLY(PRODUCT_TEXT);
+    return ck_cache_discard(&build->cache, ONLY(PRODUCT_TEXT));
 }

@@ -64,9 +64,15 @@ bool ck_run_stage(struct build *build, cstkit_stage stage)
     const struct plan plan = ck_plan_of(build, stage);
     if (plan.handed_on > 0 && !build->handed_on && build->missing & ONLY(PRODUCT_INDEX))
         TRY(build->handed_on = ck_alloc(job, plan.handed_on, 1));
-    const uint64_t mark = ck_mark(job);
+    uint64_t mark = ck_mark(job);
     TRY(ck_require_products(build, plan.inputs) && ck_check_plan(build, ONLY(row->product), NULL) &&
         ck_stage_started(job, name, plan.method));
+    if (plan.may_hold_text && build->cache.access == CACHE_TEMPORARY &&
+        build->missing & ONLY(PRODUCT_LCP)) {
+        ck_span(job, 0.02);
+        TRY(ck_hold_text(build));
+        mark = ck_mark(job);
+    }
     struct file *draft = row->product == PRODUCT_INDEX
                              ? build->index_draft
                              : ck_draft(job, cache_path(&build->cache, row->product));

@@ -20,7 +20,9 @@ struct plan {
     /* Bytes, few, in which it can leave a summary for later stages of the same call and rank. The
      * same for all stages that ask. */
     uint64_t handed_on;
-    bool may_hold; /* it need not leave its file in a temporary cache */
+    /* Where the cache is temporary, it need not leave its file; or may trade the text's file for a
+     * copy in memory, which lasts until the lcp stage is done with it. */
+    bool may_hold, may_hold_text;
 };
 
 struct build;
@@ -48,11 +50,12 @@ struct build {
     /* Set by a stage that has written the next one's file on the way. */
     struct file *by_product;
     void *handed_on; /* zeroed for the first stage that asks, if an index is due; else NULL */
-    /* Products that are held elsewhere than in their files, and lost with the call. The runner
-     * drops their drafts and keeps their stages' other resources. Their readers depend on the SA.
-     */
+    /* Products that are held elsewhere than in their files, and lost with the call. If a stage adds
+     * its own, the runner drops its draft and keeps its other resources; and to the manifest, who
+     * reads that product depends on the SA and the BWT, from which it can be made again. */
     unsigned held;
-    struct lcp_values *held_lcp; /* until the last reader frees it */
+    struct text held_text; /* each until its last reader frees it */
+    struct lcp_values *held_lcp;
     /* The checksums of the running stage's draft and by-product, once they are `summed`. */
     bool summed;
     uint64_t checksums[2];
@@ -100,7 +103,9 @@ void ck_guess_corpus(cstkit_format format, uint64_t length, uint64_t sigma, stru
 bool ck_require_products(struct build *build, unsigned products);
 /* The text, SA, BWT or LCP array. */
 bool ck_open_array(struct build *build, enum product product, struct vector *vector);
+/* A new copy, unless the text is held. */
 bool ck_load_text(struct build *build, struct text *text);
+bool ck_hold_text(struct build *build);
 /* Checks a file that was made elsewhere against the text, and lists it (adopt.c). */
 bool ck_adopt(struct build *build, enum product product);
 /* Checks and copies an SA of `entry_size` bytes per entry, as the sa stage. */
@@ -122,8 +127,7 @@ void ck_plan_wt(const struct job *job, const struct corpus *corpus, struct plan 
 void ck_plan_lcp(const struct job *job, const struct corpus *corpus, struct plan *plan);
 bool ck_stage_sa(struct build *build, const struct plan *plan, struct file *draft);
 bool ck_stage_bwt(struct build *build, const struct plan *plan, struct file *draft);
-/* Takes the stage's progress to `span`. */
-bool ck_stage_wt(struct build *build, struct file *draft, double span);
+bool ck_stage_wt(struct build *build, const struct plan *plan, struct file *draft);
 bool ck_stage_lcp(struct build *build, const struct plan *plan, struct file *draft);
 
 struct rows_out;

@@ -79,8 +79,9 @@ static bool run_with_text(struct build *build, const struct plan *plan, struct f
         return ck_lcp(&task, algorithm);
     struct lcp_values *values = ck_alloc(job, 1, sizeof *values);
     TRY(values && ck_lcp_find(&task, algorithm, values));
-    /* What comes next can use the text's pages, and the disk that the BWT's file has. */
+    /* What comes next can use the text's pages. A file that is left open could not be freed. */
     ck_free(job, text.bytes);
+    build->held_text.bytes = NULL;
     ck_free(job, task.bwt.file);
     if (will_hold(build, plan)) {
         build->held |= ONLY(PRODUCT_LCP);

@@ -12,10 +12,11 @@ void ck_plan_wt(const struct job *job, const struct corpus *corpus, struct plan 
     plan->disk = ck_wt_size(corpus);
 }
 
-bool ck_stage_wt(struct build *build, struct file *draft, double span)
+bool ck_stage_wt(struct build *build, const struct plan *plan, struct file *draft)
 {
+    (void)plan;
     struct vector sa;
     struct vector bwt;
     return ck_open_array(build, PRODUCT_SA, &sa) && ck_open_array(build, PRODUCT_BWT, &bwt) &&
-           ck_wt_write(build->job, &build->corpus, &sa, &bwt, draft, span);
+           ck_wt_write(build->job, &build->corpus, &sa, &bwt, draft);
 }

@@ -35,7 +35,7 @@ static bool count_codes(struct job *job, const struct vector *rows, const struct
 }
 
 bool ck_wt_write(struct job *job, const struct corpus *corpus, const struct vector *sa,
-                 const struct vector *bwt, struct file *file, double span)
+                 const struct vector *bwt, struct file *file)
 {
     /* Eight rows take whole bytes, so a rank's rows are a vector of their own. */
     const struct item_range own = own_share(job, bwt->length, 8);
@@ -45,17 +45,31 @@ bool ck_wt_write(struct job *job, const struct corpus *corpus, const struct vect
     struct counts counts;
     struct shape shape;
     struct vector bits;
-    ck_span(job, 0.15 * span);
+    ck_span(job, 0.15);
     TRY(count_codes(job, &rows, corpus, &counts) &&
         ck_shape_build(job, counts.total, corpus->sigma, &shape));
     TRY(own_rank(job) > 0 || ck_vector_append(job, file, counts.total, corpus->sigma, 64, false));
     ck_free(job, counts.total);
-    ck_span(job, 0.6 * span);
+    ck_span(job, 0.6);
     TRY(ck_shared_vector(job, file, shape.bits, 1, false, &bits) &&
         ck_wt_bits(job, corpus, &rows, counts.before, &shape, &bits));
     ck_release(job, mark);
-    ck_span(job, span);
+    ck_span(job, 1);
     return ck_wt_samples(job, sa, file);
+}
+
+bool ck_wt_append_bits(struct job *job, const struct corpus *corpus, const struct vector *bwt,
+                       struct file *file, struct vector *bits)
+{
+    ASSERT(rank_count(job) == 1 && known_counts(corpus));
+    static const uint64_t none_before[256];
+    const uint64_t mark = ck_mark(job);
+    struct shape shape;
+    TRY(ck_shape_build(job, known_counts(corpus), corpus->sigma, &shape) &&
+        ck_vector_create(job, file, shape.bits, 1, false, bits) &&
+        ck_wt_bits(job, corpus, bwt, none_before, &shape, bits));
+    ck_release(job, mark);
+    return true;
 }
 
 bool ck_wt_open(struct job *job, struct file *file, struct wt_file *wt)

@@ -17,9 +17,11 @@ struct wt_file {
     struct vector sa_samples, isa_samples;
 };
 
-/* Takes the stage's progress to `span`. */
 bool ck_wt_write(struct job *job, const struct corpus *corpus, const struct vector *sa,
-                 const struct vector *bwt, struct file *file, double span);
+                 const struct vector *bwt, struct file *file);
+/* Appends the tree's bits alone, on one rank, for a text whose counts are known. */
+bool ck_wt_append_bits(struct job *job, const struct corpus *corpus, const struct vector *bwt,
+                       struct file *file, struct vector *bits);
 bool ck_wt_open(struct job *job, struct file *file, struct wt_file *wt);
 uint64_t ck_wt_memory(const struct job *job, const struct corpus *corpus);
 uint64_t ck_wt_size(const struct corpus *corpus);

@@ -36,10 +36,17 @@ static bool append_part(struct build *build, const struct parts_task *task, enum
     struct file *index = task->index;
     if (part == PART_LCP && task->profile == CSTKIT_PROFILE_FAST)
         return ck_pass_over_lcp(build, task->bp_draft, index, span);
+    struct vector sa;
+    struct vector bwt;
+    if (part == PART_WAVELET_TREE && build->held & ONLY(PRODUCT_WT))
+        return ck_open_array(build, PRODUCT_BWT, &bwt) &&
+               ck_make_wavelet_tree(job, index, corpus, &bwt, span);
     ck_span(job, span);
+    if (part == PART_SAMPLES && build->held & ONLY(PRODUCT_WT))
+        return ck_open_array(build, PRODUCT_SA, &sa) && ck_make_samples(job, index, corpus, &sa);
     if (part == PART_WAVELET_TREE || part == PART_SAMPLES) {
         struct wt_file wt;
-        struct file *file = task->wt ? task->wt : ck_cache_file(&build->cache, PRODUCT_WT);
+        struct file *file = ck_cache_file(&build->cache, PRODUCT_WT);
         TRY(file && ck_wt_open(job, file, &wt));
         return part == PART_SAMPLES ? ck_append_samples(job, index, corpus, &wt)
                                     : ck_append_wavelet_tree(job, index, corpus, &wt,
@@ -50,7 +57,6 @@ static bool append_part(struct build *build, const struct parts_task *task, enum
         return file && ck_append_sct3_topology(job, index, file, corpus->integer);
     }
     struct vector lcp;
-    struct vector sa;
     TRY(ck_open_array(build, PRODUCT_LCP, &lcp));
     if (part == PART_TOPOLOGY)
         return ck_append_sada_topology(job, index, &lcp);

@@ -16,10 +16,10 @@ struct parts_task {
     enum index_part end; /* the first part that is left for later */
     double span;         /* where the stage's progress is then */
     struct file *index;
-    struct file *wt;       /* if NULL, the cache's */
     struct file *bp_draft; /* if not NULL, it is filled in the pass for the profile fast's LCP */
 };
 
+/* If the wavelet tree is held, its parts are made here, and this draft is what holds it. */
 bool ck_append_parts(struct build *build, struct parts_done *done, const struct parts_task *task);
 /* A pass for the parentheses, if `bp_draft` is not NULL, and for the compressed LCP array, if
  * `index` is not. The latter is the last reader of held values. */

@@ -3,6 +3,7 @@
 #include "cst/index/parts.h"
 
 #include "construct/text.h"
+#include "construct/wt/samples.h"
 #include "cst/index/supports/supports.h"
 #include "lib/bits/bitmap.h"
 #include "lib/bits/pack.h"
@@ -100,10 +101,23 @@ static uint64_t *read_counts(struct job *job, const struct wt_file *wt)
     return counts && ck_vector_read(job, &wt->counts, 0, wt->counts.length, counts) ? counts : NULL;
 }
 
-static bool append_shape(struct job *job, struct file *index, const struct corpus *corpus,
-                         const struct wt_file *wt)
+static bool append_sizes(struct job *job, struct file *index, const struct corpus *corpus)
 {
-    const uint64_t *counts = read_counts(job, wt);
+    return share_append_u64(job, index, corpus->length) &&
+           share_append_u64(job, index, corpus->distinct);
+}
+
+/* Copies the bits to the index first, unless they lie there. */
+static bool append_plain_bits(struct job *job, struct file *index, const struct vector *bits)
+{
+    struct tally tally;
+    return ck_tally(job, bits, PATTERN_1, bits->file == index ? NULL : index, &tally) &&
+           ck_append_supports(job, index, &tally, RANK_V, SELECT_ONES_AND_ZEROS);
+}
+
+static bool append_shape(struct job *job, struct file *index, const struct corpus *corpus,
+                         const uint64_t *counts)
+{
     struct shape shape;
     struct fields fields = {.job = job, .index = index};
     return counts && ck_shape_build(job, counts, corpus->sigma, &shape) &&
@@ -114,14 +128,21 @@ static bool append_shape(struct job *job, struct file *index, const struct corpu
 bool ck_append_wavelet_tree(struct job *job, struct file *index, const struct corpus *corpus,
                             const struct wt_file *wt, bool compressed)
 {
-    struct tally tally;
-    TRY(share_append_u64(job, index, corpus->length) &&
-        share_append_u64(job, index, corpus->distinct));
-    TRY(compressed ? ck_append_rrr(job, index, &wt->bits)
-                   : ck_tally(job, &wt->bits, PATTERN_1, index, &tally) &&
-                         ck_append_supports(job, index, &tally, RANK_V, SELECT_ONES_AND_ZEROS));
-    return (own_rank(job) > 0 || append_shape(job, index, corpus, wt)) &&
+    return append_sizes(job, index, corpus) &&
+           (compressed ? ck_append_rrr : append_plain_bits)(job, index, &wt->bits) &&
+           (own_rank(job) > 0 || append_shape(job, index, corpus, read_counts(job, wt))) &&
            ck_shared_sync(job, index);
+}
+
+bool ck_make_wavelet_tree(struct job *job, struct file *index, const struct corpus *corpus,
+                          const struct vector *bwt, double span)
+{
+    struct vector bits;
+    ck_span(job, (job->span_end + span) / 2);
+    TRY(append_sizes(job, index, corpus) && ck_wt_append_bits(job, corpus, bwt, index, &bits));
+    ck_span(job, span);
+    return append_plain_bits(job, index, &bits) &&
+           append_shape(job, index, corpus, known_counts(corpus));
 }
 
 /* Leaves where each present code's rows start, and then n. */
@@ -199,4 +220,12 @@ bool ck_append_samples(struct job *job, struct file *index, const struct corpus 
                                 vector_end(&wt->isa_samples) - start) &&
            (own_rank(job) > 0 || append_alphabet(job, index, corpus, wt)) &&
            ck_shared_sync(job, index);
+}
+
+bool ck_make_samples(struct job *job, struct file *index, const struct corpus *corpus,
+                     const struct vector *sa)
+{
+    uint64_t counts[256 + 1] = {0};
+    memcpy(counts, known_counts(corpus), corpus->sigma * sizeof *counts);
+    return ck_wt_samples(job, sa, index) && append_byte_alphabet(job, index, corpus, counts);
 }

@@ -11,6 +11,11 @@ bool ck_append_wavelet_tree(struct job *job, struct file *index, const struct co
                             const struct wt_file *wt, bool compressed);
 bool ck_append_samples(struct job *job, struct file *index, const struct corpus *corpus,
                        const struct wt_file *wt);
+/* The same bytes, uncompressed, without a wt file. See ck_wt_append_bits() for when. */
+bool ck_make_wavelet_tree(struct job *job, struct file *index, const struct corpus *corpus,
+                          const struct vector *bwt, double span);
+bool ck_make_samples(struct job *job, struct file *index, const struct corpus *corpus,
+                     const struct vector *sa);
 
 /* lcp_dac (part_dac.c), which the client appends in a pass over `lcp`. It must know beforehand how
  * many digits the values have: unless they are held, this makes a pass of its own for that. */

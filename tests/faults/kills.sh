@@ -36,7 +36,7 @@ delayed=$(count_calls change build - -o piped --threads 1 < <(sleep 0.2 && cat t
 [ "$hurried" = "$delayed" ] || fail "$hurried calls, but $delayed with a slow input"
 
 resumed=0
-unkept='bwt wt lcp' # by a build in memory
+unkept='wt lcp' # by a build in memory
 for _ in {1..200}; do
     draw "$points"
     stop_and_resume 9 "$drawn"
