@@ -30,10 +30,12 @@ declare -A causes=([open]='Too many open files' [read]='Input/output error' [mem
 for kind in open read write sync rename memory; do
     calls=$(count_calls "$kind" "${build[@]}")
     rm out/index
-    points="1 2 $calls"
-    for _ in 1 2 3; do draw "$calls" && points+=" $drawn"; done
+    points=(1 2 "$calls")
     failures=0
-    for point in $points; do
+    # Many calls may fail without harm, such as half of the reads, which ask about the machine.
+    for ((tries = 0; tries < 6 || (failures == 0 && tries < 40); tries++)); do
+        draw "$calls"
+        point=${points[tries]:-$drawn}
         if fails_or_works "${causes[$kind]}" with_fault "$kind $point" "${build[@]}"; then
             same out/index good
         fi
