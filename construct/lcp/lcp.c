@@ -80,9 +80,8 @@ cstkit_lcp_algorithm ck_lcp_choose(const struct job *job, const struct corpus *c
                         : CSTKIT_LCP_TWO_PHASE_QUEUED;
     *memory = memory_of(job, corpus, algorithm);
     /* Phase 1 does without a packed text if that does not fit. */
-    const uint64_t with_packed =
-        2 * corpus->length + ck_packed_text_memory(corpus->length, corpus->distinct);
-    if (algorithm == CSTKIT_LCP_TWO_PHASE && job_fits(job, with_packed))
-        *memory = max64(*memory, with_packed);
+    const uint64_t packed = ck_packed_text_memory(corpus->length, corpus->distinct);
+    if (algorithm == CSTKIT_LCP_TWO_PHASE && !corpus->integer && job_fits(job, *memory + packed))
+        *memory += packed;
     return algorithm;
 }
