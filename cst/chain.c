@@ -26,7 +26,8 @@ static void plan_lcp(const struct job *job, const struct corpus *corpus, struct 
     plan->may_hold = plan->may_hold && gets_head_start(job, corpus);
 }
 
-/* Where it cannot hold, a build is long, and all that lets it resume is worth its time. */
+/* The other rows hold only where this one does. Elsewhere a build is long, and all that lets it
+ * resume is worth its time. */
 static struct plan lcp_plan(const struct job *job, const struct corpus *corpus)
 {
     struct plan plan = {0};

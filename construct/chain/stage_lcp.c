@@ -21,12 +21,13 @@ static void plan_external(const struct job *job, const struct corpus *corpus, st
     plan->scratch_disk = max64(peak, last + plan->disk) - plan->disk;
 }
 
-/* `held` is the memory of the best form that holds the text. */
-static bool takes_external(const struct job *job, const struct corpus *corpus, uint64_t held)
+/* `memory` is that of the best form that holds the text. */
+static bool takes_external(const struct job *job, const struct corpus *corpus, uint64_t memory)
 {
     if (job->options.lcp_algorithm != CSTKIT_LCP_AUTO)
         return job->options.lcp_algorithm == CSTKIT_LCP_EXTERNAL;
-    return rank_count(job) > 1 || (!job_fits(job, held) && ck_layout(job, corpus).memory < held);
+    return rank_count(job) > 1 ||
+           (!job_fits(job, memory) && ck_layout(job, corpus).memory < memory);
 }
 
 void ck_plan_lcp(const struct job *job, const struct corpus *corpus, struct plan *plan)

@@ -5,8 +5,7 @@
 #include "lib/share/bit_stream.h"
 #include "lib/share/share.h"
 
-/* A block's values, and the 200 KB that the topology makes of them, stay in the second-level cache.
- */
+/* A block's values, and what the clients make of them, stay in the second-level cache. */
 #define PASS_ROWS 16384u
 /* Longer than other tiny blocks, so that more than 64 parentheses can close within one. */
 #define TINY_PASS_ROWS 192u
