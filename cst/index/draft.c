@@ -65,19 +65,19 @@ static bool append_part(struct build *build, const struct parts_task *task, enum
 
 bool ck_append_parts(struct build *build, struct parts_done *done, const struct parts_task *task)
 {
+    ASSERT(task->end <= PART_COUNT);
     /* The share of all parts' time that has passed when each begins. */
     static const double starts[PART_COUNT + 1] = {0, 0.3, 0.35, 0.75, 1};
     struct job *job = build->job;
     struct file *index = task->index;
-    for (; done->next < task->end; done->next++) {
+    for (const enum index_part end = task->end; done->next < end; done->next++) {
+        const enum index_part part = done->next;
         const uint64_t mark = ck_mark(job);
         const uint64_t offset = index->size;
-        const double share = (starts[done->next + 1] - starts[done->next]) /
-                             (starts[task->end] - starts[done->next]);
-        TRY(append_part(build, task, done->next,
-                        job->span_end + (task->span - job->span_end) * share));
+        const double share = (starts[part + 1] - starts[part]) / (starts[end] - starts[part]);
+        TRY(append_part(build, task, part, job->span_end + (task->span - job->span_end) * share));
         ck_release(job, mark);
-        done->sizes[done->next] = index->size - offset;
+        done->sizes[part] = index->size - offset;
         ck_write_back(index, offset, index->size - offset);
     }
     return true;

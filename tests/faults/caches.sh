@@ -89,14 +89,6 @@ for ((lost = 0; lost < 1 << ${#files[@]}; lost++)); do
     ((lost & 2)) || [[ $(stages_done) != *sa\ * ]] || fail "sorted again, after losing set $lost"
 done
 
-# Until the index is in place, a build in memory keeps what it resumes from, and little else.
-rm index
-ends_with 137 with_fault 'sync 1 9' build text -o index --threads 1
-holds_only index.cache bp_cst.cstkit bwt_cst.sdsl {corpus,lock,manifest}_cst.cstkit sa_cst.sdsl
-ends_with 0 "$CSTKIT" build text -o index
-same index good
-[ "$(stages_done)" = 'wt lcp cst ' ] || fail "the stages $(stages_done)were redone"
-
 # A cache as sdsl leaves it: four files and no manifest.
 restore_foreign() {
     restore

@@ -28,6 +28,13 @@ stop_and_resume() {
     resumed=$((resumed + (${#finished} > 0)))
 }
 
+# Until the index is in place, a build in memory keeps what it resumes from, and little else.
+ends_with 137 with_fault 'sync 1 9' "${build[@]}"
+holds_only out/index.cache bp_cst.cstkit bwt_cst.sdsl {corpus,lock,manifest}_cst.cstkit sa_cst.sdsl
+ends_with 0 "$CSTKIT" "${build[@]}"
+same out/index good
+[ "$(stages_done)" = 'wt lcp cst ' ] || fail "the stages $(stages_done)were redone"
+
 points=$(count_calls change "${build[@]}")
 # The points are drawn from this count, so it must not depend on how long a build takes.
 hurried=$(count_calls change build - -o piped --threads 1 < <(cat text))
