@@ -74,9 +74,15 @@ void ck_large_look_up(const struct large_values *large, uint64_t *positions, siz
     for (size_t done = 0; done < count; done += BATCH) {
         const size_t part = min64(BATCH, count - done);
         for (size_t k = 0; k < part; k++)
+            prefetch_rank(&own.used_ranks, (positions[done + k] - own.first) / 64);
+        for (size_t k = 0; k < part; k++) {
             indexes[k] = bits_up_to(&own, positions[done + k]);
-        for (size_t k = 0; k < part; k++)
+            prefetch_rank(&own.mark_ranks, indexes[k]);
+        }
+        for (size_t k = 0; k < part; k++) {
             indexes[k] = rank_at(&own.mark_ranks, indexes[k]);
+            __builtin_prefetch(position_address(own.ends, indexes[k]));
+        }
         for (size_t k = 0; k < part; k++) {
             ASSERT(position_at(own.ends, indexes[k]) > positions[done + k]);
             positions[done + k] = position_at(own.ends, indexes[k]) - positions[done + k];
