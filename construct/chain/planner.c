@@ -10,7 +10,7 @@ struct plan ck_plan_of(const struct build *build, cstkit_stage stage)
     build->stages[stage].plan(build->job, &build->corpus, &plan);
     const unsigned unlisted = build->held & ~ONLY(PRODUCT_TEXT);
     if (plan.inputs & unlisted)
-        plan.inputs = (plan.inputs & ~unlisted) | ONLY(PRODUCT_SA) | ONLY(PRODUCT_BWT);
+        plan.inputs = (plan.inputs & ~unlisted) | ONLY(PRODUCT_SA);
     return plan;
 }
 

@@ -52,7 +52,7 @@ struct build {
     void *handed_on; /* zeroed for the first stage that asks, if an index is due; else NULL */
     /* Products that are held elsewhere than in their files, and lost with the call. If a stage adds
      * its own, the runner drops its draft and keeps its other resources; and to the manifest, who
-     * reads that product depends on the SA and the BWT, from which it can be made again. */
+     * reads that product depends on the SA, from which it can be made again. */
     unsigned held;
     struct text held_text; /* each until its last reader frees it */
     struct lcp_values *held_lcp;

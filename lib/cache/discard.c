@@ -4,6 +4,7 @@
 #include "lib/job/parallel.h"
 
 #include <fcntl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 /* Freeing such a file takes longer than starting a thread. */
@@ -51,12 +52,24 @@ struct held_files {
     unsigned count;
 };
 
+/* The next stage's requests to the disk would wait behind the discard of a whole file. One that has
+ * another name must stay whole. */
+static void free_in_steps(int descriptor)
+{
+    const off_t step = 16 * MIB;
+    struct stat status;
+    if (fstat(descriptor, &status) == 0 && status.st_nlink == 0)
+        for (off_t size = status.st_size - step; size > 0 && !ftruncate(descriptor, size);)
+            size -= step;
+    close(descriptor);
+}
+
 static void close_held(void *context, unsigned worker)
 {
     (void)worker;
     struct held_files *held = context;
     while (held->count > 0)
-        close(held->descriptors[--held->count]);
+        free_in_steps(held->descriptors[--held->count]);
 }
 
 static void await_chore(struct cache *cache)
@@ -76,7 +89,8 @@ bool ck_cache_discard_aside(struct cache *cache, unsigned products)
     struct held_files *held = ck_alloc(cache->job, 1, sizeof *held);
     TRY(held && (cache->closing = ck_chore(cache->job)));
     for (unsigned k = 0; k < removal.count; k++) {
-        const int descriptor = open(removal.paths[k], O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+        const int descriptor =
+            open(removal.paths[k], O_WRONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC);
         if (descriptor >= 0)
             held->descriptors[held->count++] = descriptor;
     }

@@ -89,6 +89,15 @@ for ((lost = 0; lost < 1 << ${#files[@]}; lost++)); do
     ((lost & 2)) || [[ $(stages_done) != *sa\ * ]] || fail "sorted again, after losing set $lost"
 done
 
+# Spent files are freed in steps, but not one that the user has linked to.
+seq 1 900000 >long
+ends_with 0 "$CSTKIT" text long --cache index.cache
+ends_with 0 "$CSTKIT" sa --cache index.cache
+ln index.cache/sa_cst.sdsl linked
+cp linked copied
+ends_with 0 "$CSTKIT" build long -o index --lcp two-phase-queued --threads 2
+same linked copied
+
 # A cache as sdsl leaves it: four files and no manifest.
 restore_foreign() {
     restore

@@ -30,10 +30,10 @@ stop_and_resume() {
 
 # Until the index is in place, a build in memory keeps what it resumes from, and little else.
 ends_with 137 with_fault 'sync 1 9' "${build[@]}"
-holds_only out/index.cache bp_cst.cstkit bwt_cst.sdsl {corpus,lock,manifest}_cst.cstkit sa_cst.sdsl
+holds_only out/index.cache bp_cst.cstkit {corpus,lock,manifest}_cst.cstkit sa_cst.sdsl
 ends_with 0 "$CSTKIT" "${build[@]}"
 same out/index good
-[ "$(stages_done)" = 'wt lcp cst ' ] || fail "the stages $(stages_done)were redone"
+[ "$(stages_done)" = 'bwt wt lcp cst ' ] || fail "the stages $(stages_done)were redone"
 
 points=$(count_calls change "${build[@]}")
 # The points are drawn from this count, so it must not depend on how long a build takes.
@@ -43,7 +43,7 @@ delayed=$(count_calls change build - -o piped --threads 1 < <(sleep 0.2 && cat t
 [ "$hurried" = "$delayed" ] || fail "$hurried calls, but $delayed with a slow input"
 
 resumed=0
-unkept='wt lcp' # by a build in memory
+unkept='bwt wt lcp' # by a build in memory
 for _ in {1..200}; do
     draw "$points"
     stop_and_resume 9 "$drawn"

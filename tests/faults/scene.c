@@ -33,7 +33,7 @@ static struct scene write_input(int number, const uint8_t *text)
     case 0:
         write_file(scene.input = "in/text", text, TEXT_SIZE);
         setenv("CSTKIT_TEST", "tiny", 1); /* several blocks, so that threads start */
-        scene.unkept = 1u << CSTKIT_STAGE_WT | 1u << CSTKIT_STAGE_LCP;
+        scene.unkept = 1u << CSTKIT_STAGE_BWT | 1u << CSTKIT_STAGE_WT | 1u << CSTKIT_STAGE_LCP;
         break;
     case 1:
         write_gzipped_fasta(scene.input = "in/text.fa.gz", text);
