@@ -14,9 +14,6 @@ _Static_assert(STRETCH > MAX_THRESHOLD, "a comparison ends in the next stretch")
 /* Of the 32 symbols in a word that is loaded at any byte, so many lie at or after the wanted one.
  */
 #define WORD_SYMBOLS 28u
-/* Pairs at a time, and between a prefetch and its use: as in phase1_kernels.c. */
-#define BATCH 1024u
-#define AHEAD 24u
 
 /* ---- Packing ---- */
 
@@ -142,25 +139,26 @@ INLINE void compare_words(struct packed_text packed, struct comparisons pairs, c
                           size_t count, uint8_t *outcomes)
 {
     const uint8_t *bits = packed.pairs_of_bits;
-    for (size_t k = 0; k < count + AHEAD; k++) {
+    for (size_t k = 0; k < count + PAIRS_AHEAD; k++) {
         if (k < count) {
             prefetch_word(bits, pairs.first[list[k]] + pairs.values[list[k]]);
             prefetch_word(bits, pairs.second[list[k]] + pairs.values[list[k]]);
         }
-        if (k < AHEAD)
+        if (k < PAIRS_AHEAD)
             continue;
-        const uint32_t pair = list[k - AHEAD];
+        const uint32_t pair = list[k - PAIRS_AHEAD];
         const uint64_t first = pairs.first[pair];
         const uint64_t second = pairs.second[pair];
         const uint64_t known = pairs.values[pair];
         ASSERT(known < pairs.cap && first != second);
         if (bit_at(packed.impure, first / STRETCH) | bit_at(packed.impure, second / STRETCH)) {
-            outcomes[k - AHEAD] = IMPURE;
+            outcomes[k - PAIRS_AHEAD] = IMPURE;
             continue;
         }
         const uint64_t more = common_in_word(bits, first + known, second + known);
         pairs.values[pair] = (uint8_t)min64(known + more, pairs.cap);
-        outcomes[k - AHEAD] = (more == WORD_SYMBOLS) & (known + more < pairs.cap) ? OPEN : FINAL;
+        outcomes[k - PAIRS_AHEAD] =
+            (more == WORD_SYMBOLS) & (known + more < pairs.cap) ? OPEN : FINAL;
     }
 }
 
@@ -180,15 +178,15 @@ static inline uint64_t common_portable(const uint8_t *bits, uint64_t first, uint
 INLINE void compare_to_cap(const uint8_t *bits, struct comparisons pairs, const uint32_t *list,
                            const uint32_t *places, size_t count, common_fn common)
 {
-    for (size_t k = 0; k < count + AHEAD; k++) {
+    for (size_t k = 0; k < count + PAIRS_AHEAD; k++) {
         if (k < count) {
             const uint32_t later = list[places[k]];
             __builtin_prefetch(bits + (pairs.first[later] + pairs.values[later]) / 4 + 64);
             __builtin_prefetch(bits + (pairs.second[later] + pairs.values[later]) / 4 + 64);
         }
-        if (k < AHEAD)
+        if (k < PAIRS_AHEAD)
             continue;
-        const uint32_t pair = list[places[k - AHEAD]];
+        const uint32_t pair = list[places[k - PAIRS_AHEAD]];
         const uint64_t known = pairs.values[pair];
         const uint64_t more = common(bits, pairs.first[pair] + known, pairs.second[pair] + known);
         pairs.values[pair] = (uint8_t)min64(known + more, pairs.cap);
@@ -199,18 +197,16 @@ INLINE size_t compare_batches(enum cpu_level cpu, struct packed_text packed,
                               struct comparisons pairs, uint32_t *list, size_t count,
                               common_fn common)
 {
-    uint8_t outcomes[BATCH];
-    uint32_t places[BATCH + ROW_LIST_SLACK];
+    uint8_t outcomes[BATCH_PAIRS];
+    uint32_t places[BATCH_PAIRS + ROW_LIST_SLACK];
     size_t left = 0;
-    for (size_t done = 0; done < count; done += BATCH) {
+    for (size_t done = 0; done < count; done += BATCH_PAIRS) {
         const uint32_t *batch = list + done;
-        const size_t size = min64(BATCH, count - done);
+        const size_t size = min64(BATCH_PAIRS, count - done);
         compare_words(packed, pairs, batch, size, outcomes);
         const size_t open = ck_list_equal(cpu, outcomes, size, OPEN, places);
         compare_to_cap(packed.pairs_of_bits, pairs, batch, places, open, common);
-        const size_t impure = ck_list_equal(cpu, outcomes, size, IMPURE, places);
-        for (size_t k = 0; k < impure; k++)
-            list[left++] = batch[places[k]];
+        left += choose_pairs(cpu, batch, outcomes, size, IMPURE, list + left);
     }
     return left;
 }

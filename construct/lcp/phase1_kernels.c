@@ -69,12 +69,6 @@ size_t ck_lcp_classify(enum cpu_level cpu, struct rows rows, const uint8_t *from
 
 /* ---- Pass 2: compare ---- */
 
-/* The time goes to finding the text's pages, more than to fetching its lines. So a batch of pairs
- * goes through all rounds while its pages are in the TLB. On the benchmark's texts 512 and 1,024
- * are best, and a whole chunk takes 5 to 20% longer. */
-#define BATCH 1024u
-/* Pairs between a prefetch and its use. Twice as many take up to 3% longer. */
-#define AHEAD 24u
 /* The bytes of each round. A round's time goes with the cache lines that it touches. */
 #define FIRST_ROUND 32u
 #define SECOND_ROUND 64u
@@ -87,17 +81,6 @@ typedef uint64_t (*common_fn)(const uint8_t *first, const uint8_t *second, uint6
 INLINE const uint8_t *unread(struct text text, uint64_t position, uint64_t known)
 {
     return text.bytes + ((position + known) << text.shift);
-}
-
-/* Copies the entries of `list` whose flag is `wanted` to `chosen`, which may be `list`. */
-static size_t choose_pairs(enum cpu_level cpu, const uint32_t *list, const uint8_t *flags,
-                           size_t count, bool wanted, uint32_t *chosen)
-{
-    uint32_t places[BATCH + ROW_LIST_SLACK];
-    const size_t listed = ck_list_equal(cpu, flags, count, wanted, places);
-    for (size_t k = 0; k < listed; k++)
-        chosen[k] = list[places[k]];
-    return listed;
 }
 
 /* After the first round, the line of the first byte is mostly there. */
@@ -117,7 +100,7 @@ INLINE void prefetch_round(const uint8_t *bytes, unsigned size)
 INLINE void compare_round(struct text text, struct comparisons pairs, const uint32_t *list,
                           size_t count, unsigned size, common_fn common, uint8_t *open)
 {
-    const size_t ahead = size > LINE ? AHEAD / 2 : AHEAD;
+    const size_t ahead = size > LINE ? PAIRS_AHEAD / 2 : PAIRS_AHEAD;
     for (size_t k = 0; k < count + ahead; k++) {
         if (k < count) {
             prefetch_round(unread(text, pairs.first[list[k]], pairs.values[list[k]]), size);
@@ -144,8 +127,8 @@ INLINE void compare_round(struct text text, struct comparisons pairs, const uint
 INLINE void compare_pairs(enum cpu_level cpu, struct text text, struct comparisons pairs,
                           uint32_t *list, size_t count, common_fn common)
 {
-    uint8_t flags[BATCH];
-    uint32_t at_threshold[BATCH];
+    uint8_t flags[BATCH_PAIRS];
+    uint32_t at_threshold[BATCH_PAIRS];
     for (size_t k = 0; k < count; k++)
         flags[k] = pairs.values[list[k]] == pairs.cap - 1;
     const size_t last = choose_pairs(cpu, list, flags, count, true, at_threshold);
@@ -209,18 +192,18 @@ void ck_lcp_compare(enum cpu_level cpu, const struct text *text, struct comparis
                     uint32_t *list, size_t count)
 {
     const compare_fn compare = BY_CPU(cpu, compare_portable, compare_avx2, compare_avx2);
-    for (size_t done = 0; done < count; done += BATCH)
-        compare(text, pairs, list + done, min64(BATCH, count - done));
+    for (size_t done = 0; done < count; done += BATCH_PAIRS)
+        compare(text, pairs, list + done, min64(BATCH_PAIRS, count - done));
 }
 
 void ck_lcp_compare_all(enum cpu_level cpu, const struct text *text, struct comparisons pairs,
                         size_t count)
 {
-    uint32_t list[BATCH];
+    uint32_t list[BATCH_PAIRS];
     memset(pairs.values, 0, count);
-    for (size_t done = 0; done < count; done += BATCH) {
-        for (size_t k = 0; k < BATCH; k++)
+    for (size_t done = 0; done < count; done += BATCH_PAIRS) {
+        for (size_t k = 0; k < BATCH_PAIRS; k++)
             list[k] = (uint32_t)(done + k);
-        ck_lcp_compare(cpu, text, pairs, list, min64(BATCH, count - done));
+        ck_lcp_compare(cpu, text, pairs, list, min64(BATCH_PAIRS, count - done));
     }
 }

@@ -34,6 +34,25 @@ struct comparisons {
     unsigned cap;
 };
 
+/* The time goes to finding the text's pages, more than to fetching its lines. So a batch of pairs
+ * goes through all rounds while its pages are in the TLB. On the benchmark's texts 512 and 1,024
+ * are best, and a whole chunk takes 5 to 20% longer. */
+#define BATCH_PAIRS 1024u
+/* Pairs between a prefetch and its use. Twice as many take up to 3% longer. */
+#define PAIRS_AHEAD 24u
+
+/* Copies the entries of `list` whose flag is `wanted` to `chosen`, which may be `list`, or
+ * start before it. */
+INLINE size_t choose_pairs(enum cpu_level cpu, const uint32_t *list, const uint8_t *flags,
+                           size_t count, uint8_t wanted, uint32_t *chosen)
+{
+    uint32_t places[BATCH_PAIRS + ROW_LIST_SLACK];
+    const size_t listed = ck_list_equal(cpu, flags, count, wanted, places);
+    for (size_t k = 0; k < listed; k++)
+        chosen[k] = list[places[k]];
+    return listed;
+}
+
 /* Pass 2 raises the listed values to the LCP or the cap, and destroys the list. Of `text` it uses
  * the bytes and the shift. It reads up to COMPARE_SLACK bytes past a mismatch or the cap; what
  * they hold does not matter. */

@@ -141,6 +141,5 @@ bool ck_parcel_write(struct job *job, struct parcel *parcel)
 {
     const size_t size = parcel->size;
     parcel->size = 0;
-    TRY(size == 0 || ck_write(job, parcel->file, parcel->offset, parcel->words, size));
-    return true;
+    return size == 0 || ck_write(job, parcel->file, parcel->offset, parcel->words, size);
 }
