@@ -53,18 +53,24 @@ bool ck_lf_table_build(const struct block_sorter *sorter, const struct sorted_ru
 uint64_t ck_lf_most_digits(const struct corpus *corpus, uint64_t rows);
 uint64_t ck_lf_table_memory(const struct corpus *corpus, uint64_t digits);
 
+/* A place holds the digit of `flips` if it is set in matches[0 .. 1] and in matches[2 .. 3]. */
+INLINE void match_digit(const struct half *half, const struct half *flips, uint64_t matches[4])
+{
+    typedef uint64_t two_planes __attribute__((vector_size(32), aligned(8), may_alias));
+    const two_planes *own = (const void *)half;
+    const two_planes *wanted = (const void *)flips;
+    *(two_planes *)matches = (own[0] ^ wanted[0]) & (own[1] ^ wanted[1]) & (own[2] ^ wanted[2]);
+}
+
 /* How many of the places in `mask` hold `digit`. */
 INLINE uint64_t count_digit(const struct half *half, const struct masks *masks, uint64_t digit,
                             const uint64_t mask[2])
 {
-    typedef uint64_t two_planes __attribute__((vector_size(32), aligned(8), may_alias));
     typedef uint64_t one_plane __attribute__((vector_size(16), aligned(8), may_alias));
-    const two_planes *planes = (const void *)half;
-    const two_planes *flips = (const void *)&masks->flips[digit];
-    const two_planes both =
-        (planes[0] ^ flips[0]) & (planes[1] ^ flips[1]) & (planes[2] ^ flips[2]);
-    const one_plane places =
-        (one_plane){both[0], both[1]} & (one_plane){both[2], both[3]} & *(const one_plane *)mask;
+    uint64_t matches[4];
+    match_digit(half, &masks->flips[digit], matches);
+    const one_plane places = (one_plane){matches[0], matches[1]} &
+                             (one_plane){matches[2], matches[3]} & *(const one_plane *)mask;
     return count_ones(places[0]) + count_ones(places[1]);
 }
 

@@ -1,65 +1,11 @@
 /* Finds a run's gaps by backward search of its tail. Every edge of the table leads to another page,
- * so a thread follows LANES stretches of the tail, one edge of each in a round:
- *
- *     prefetch for lane 0, 1, 2, ... | take the edge of lane 0, 1, 2, ... | prefetch ...
- *
- * In a loop of their own the prefetches overlap more page walks than spread among the edges. */
+ * so a thread follows LANES stretches of the tail at a time. */
 #include "construct/sa/blocks/compare.h"
 #include "construct/sa/blocks/gap_counts.h"
-#include "construct/sa/blocks/lf_table.h"
+#include "construct/sa/blocks/lanes.h"
 
-/* Before each lane's codes: it is read, and keeps the lanes in different cache sets. */
-#define LANE_PADDING 64u
 /* Rows that are found before they are counted. */
-#define BATCH 2048u
-
-struct lane {
-    uint64_t place;             /* in the table's sequence; between codes, the row */
-    const struct lf_edge *edge; /* the next to take */
-    const uint8_t *at; /* the code whose path that is on; before `codes` when they are used up */
-    uint8_t *codes;
-    uint64_t first, end; /* of the stretch's part that is not read yet */
-};
-
-/* Takes `rounds` edges in each lane, which must have as many codes left. Appends the rows that it
- * reaches to `rows`, and returns their end. Writes one entry more. */
-INLINE uint64_t *advance(struct lf_table table, struct lane *lanes, size_t lane_count,
-                         uint64_t rounds, uint64_t *rows, unsigned shift)
-{
-    for (; rounds > 0; rounds--) {
-        for (const struct lane *lane = lanes; lane < lanes + lane_count; lane++) {
-            prefetch_digits(&table, lane->edge->link % DEGREE, lane->place);
-            __builtin_prefetch(lane->at - LANE_PADDING / 2);
-        }
-        for (struct lane *lane = lanes; lane < lanes + lane_count; lane++) {
-            const struct lf_edge edge = *lane->edge;
-            const uint64_t place =
-                edge.base + digits_before(&table, edge.link % DEGREE, lane->place);
-            /* No branch: which paths end here cannot be predicted. */
-            const uint64_t ended = edge.link < DEGREE;
-            const uint8_t *at = lane->at - (ended << shift);
-            lane->place = *rows = place;
-            lane->edge = &table.edges[edge.link / DEGREE | (symbol_at(at, shift, 0) & -ended)];
-            lane->at = at;
-            rows += ended;
-        }
-    }
-    return rows;
-}
-
-#define DEFINE_ADVANCE(NAME, TARGET)                                                             \
-    TARGET static uint64_t *NAME(const struct lf_table *table, struct lane *lanes, size_t count, \
-                                 uint64_t rounds, uint64_t *rows, unsigned shift)                \
-    {                                                                                            \
-        return shift == 0   ? advance(*table, lanes, count, rounds, rows, 0)                     \
-               : shift == 1 ? advance(*table, lanes, count, rounds, rows, 1)                     \
-                            : advance(*table, lanes, count, rounds, rows, 2);                    \
-    }
-
-DEFINE_ADVANCE(advance_portable, )
-#ifdef HAVE_X86_KERNELS
-DEFINE_ADVANCE(advance_avx2, TARGET_AVX2)
-#endif
+#define BATCH 4096u
 
 struct searching {
     const struct block_sorter *sorter;
@@ -74,7 +20,7 @@ struct searcher {
     struct lane lanes[LANES];
     size_t lane_count;
     struct gap_queues queues;
-    uint64_t rows[BATCH + 1];
+    uint64_t rows[BATCH + ADVANCE_SLACK];
     uint64_t greater[]; /* of a unit; the lanes' codes and the queues' rows follow */
 };
 
@@ -157,10 +103,12 @@ static bool search_stretches(void *context, const struct block *stretches)
         TRY(tend_lanes(searching, searcher, &rounds));
         ASSERT(searcher->lane_count > 0);
         rounds = min64(rounds, (BATCH - count) / searcher->lane_count);
+        const struct advance advance = {.table = &searching->table,
+                                        .lanes = searcher->lanes,
+                                        .lane_count = searcher->lane_count,
+                                        .shift = sorter->shift};
         const uint64_t *end =
-            BY_CPU(sorter->job->cpu, advance_portable, advance_avx2,
-                   advance_avx2)(&searching->table, searcher->lanes, searcher->lane_count, rounds,
-                                 searcher->rows + count, sorter->shift);
+            ck_advance_lanes(sorter->job->cpu, advance, rounds, searcher->rows + count);
         count = (size_t)(end - searcher->rows);
         if (count < BATCH / 2 && done + count < total)
             continue;
