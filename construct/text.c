@@ -1,5 +1,6 @@
 #include "construct/text.h"
 
+#include "lib/bits/histogram.h"
 #include "lib/checksum.h"
 #include "lib/job/parallel.h"
 
@@ -44,35 +45,6 @@ bool ck_text_load(struct job *job, const struct corpus *corpus, const struct vec
                                           .context = &pass});
 }
 
-void ck_count_bytes(const uint8_t *bytes, size_t count, uint64_t counts[256])
-{
-    /* Eight tables, so that a run of one byte does not wait for its own counter. */
-    while (count > 0) {
-        uint32_t tables[8][256] = {{0}};
-        const size_t part = min64(count, UINT32_MAX);
-        size_t at = 0;
-        for (; at + 32 <= part; at += 32) {
-            if (is_run(bytes + at, 32)) {
-                counts[bytes[at]] += 32;
-                continue;
-            }
-            for (size_t first = at; first < at + 32; first += 8) {
-                const uint64_t word = load64(bytes + first);
-#pragma GCC unroll 8
-                for (unsigned k = 0; k < 8; k++)
-                    tables[k][word >> 8 * k & 0xff]++;
-            }
-        }
-        for (; at < part; at++)
-            tables[0][bytes[at]]++;
-        for (unsigned k = 0; k < 8; k++)
-            for (unsigned byte = 0; byte < 256; byte++)
-                counts[byte] += tables[k][byte];
-        bytes += part;
-        count -= part;
-    }
-}
-
 static bool fail_code(const struct pass *pass)
 {
     return ck_fail(pass->job, CSTKIT_ERR_DAMAGED, "%s holds a symbol outside the text's alphabet",
@@ -87,7 +59,8 @@ static bool count_block(void *context, const struct block *block)
     if (pass->hashing)
         pass->digest += ck_hash(block->scratch, block->count << pass->shift, block->index);
     if (pass->shift == 0)
-        ck_count_bytes(block->scratch, block->count, pass->counts + (size_t)block->worker * 256);
+        ck_count_bytes(pass->job->cpu, block->scratch, block->count,
+                       pass->counts + (size_t)block->worker * 256);
     return true;
 }
 

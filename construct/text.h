@@ -22,8 +22,6 @@ bool ck_text_load(struct job *job, const struct corpus *corpus, const struct vec
                   struct text *text);
 /* How often each code below `sigma` occurs. A greater one is CSTKIT_ERR_DAMAGED. */
 uint64_t *ck_count_codes(struct job *job, const struct vector *codes, uint64_t sigma);
-/* Adds `count` bytes to a histogram. */
-void ck_count_bytes(const uint8_t *bytes, size_t count, uint64_t counts[256]);
 /* Fills the corpus's statistics from its text, and checks the sentinel. Needs `integer`, and for an
  * integer text `sigma`, where 0 means that it is not known. */
 bool ck_text_survey(struct job *job, const struct vector *codes, struct corpus *corpus);

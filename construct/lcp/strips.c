@@ -3,6 +3,7 @@
 #include "construct/lcp/strips.h"
 
 #include "construct/text.h"
+#include "lib/bits/histogram.h"
 #include "lib/job/parallel.h"
 
 struct cutter {
@@ -19,7 +20,7 @@ static bool count_block(void *context, const struct block *block)
 {
     const struct cutter *cutter = context;
     TRY(ck_symbols_read(cutter->job, cutter->bwt, block->first, block->count, 0, block->scratch));
-    ck_count_bytes(block->scratch, block->count, cutter->cursors[block->index]);
+    ck_count_bytes(cutter->job->cpu, block->scratch, block->count, cutter->cursors[block->index]);
     return true;
 }
 

@@ -6,6 +6,7 @@
 #include "construct/wt/partition.h"
 #include "cst/parts/lcp/dac_split.h"
 #include "cst/topology/bp.h"
+#include "lib/bits/histogram.h"
 #include "lib/bits/pack.h"
 #include "lib/bits/row_list.h"
 #include "lib/checksum.h"
@@ -92,6 +93,26 @@ static bool lists(struct job *job, unsigned seed)
         next++;
     }
     return next == listed;
+}
+
+/* From one byte that fills its counters to all 256, and around the sizes at which the forms cut. */
+static bool counts_bytes(struct job *job, unsigned seed)
+{
+    static const size_t sizes[] = {0, 2048, 16320, 32640, 34688, 70000};
+    uint64_t state = seed;
+    const size_t near = sizes[seed % COUNT_OF(sizes)];
+    const size_t count = near - min64(near, 2) + random_below(&state, 70);
+    const uint64_t sigma = UINT64_C(1) << random_below(&state, 9);
+    uint8_t *bytes = ck_alloc(job, count, 1);
+    uint64_t expected[256] = {[7] = seed};
+    uint64_t counts[256] = {[7] = seed};
+    for (size_t k = 0; k < count; k++) {
+        const uint64_t among = random_below(&state, 50) > 0 || seed % 5 == 0 ? sigma : 256;
+        bytes[k] = (uint8_t)(seed + k / 20000 + 37 * random_below(&state, among));
+        expected[bytes[k]]++;
+    }
+    ck_count_bytes(job->cpu, bytes, count, counts);
+    return memcmp(counts, expected, sizeof counts) == 0;
 }
 
 static bool partitions(struct job *job, unsigned seed)
@@ -209,13 +230,10 @@ static const struct {
     const char *name;
     bool (*holds)(struct job *job, unsigned seed);
 } properties[] = {
-    {"packs", packs},
-    {"fills", fills},
-    {"lists", lists},
-    {"partitions", partitions},
-    {"splits digits", splits_digits},
-    {"balances", balances},
-    {"builds", builds},
+    {"packs", packs},           {"fills", fills},
+    {"lists", lists},           {"counts bytes", counts_bytes},
+    {"partitions", partitions}, {"splits digits", splits_digits},
+    {"balances", balances},     {"builds", builds},
 };
 
 static bool holds_for_all_seeds(enum cpu_level cpu, size_t property)

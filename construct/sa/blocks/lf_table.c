@@ -2,7 +2,7 @@
  * each, and turn those into cells in place. */
 #include "construct/sa/blocks/lf_table.h"
 
-#include "construct/text.h"
+#include "lib/bits/histogram.h"
 #include "lib/intrinsics.h"
 
 /* Symbols whose digits are dealt together, a level at a time. */
@@ -72,7 +72,7 @@ static bool count_share(void *context, const struct block *block)
         size_t count;
         TRY(read_symbols(building, unit, block->scratch, &count));
         if (shift == 0)
-            ck_count_bytes(block->scratch, count, counts);
+            ck_count_bytes(building->sorter->job->cpu, block->scratch, count, counts);
         for (size_t k = 0; shift > 0 && k < count; k++)
             counts[symbol_at(block->scratch, shift, k)]++;
     }

@@ -2,6 +2,7 @@
  * no longer. */
 #include "construct/sa/blocks/lf_table.h"
 #include "construct/text.h"
+#include "lib/bits/histogram.h"
 
 /* That code gives the most frequent codes one digit, and has room for these many in two. */
 #define MOST_CODES 320u
@@ -25,7 +26,7 @@ static bool count_part(void *context, const struct block *block)
         TRY(ck_symbols_read(surveying->job, surveying->text, block->first + done, count, shift,
                             block->scratch));
         if (shift == 0)
-            ck_count_bytes(block->scratch, count, counts);
+            ck_count_bytes(surveying->job->cpu, block->scratch, count, counts);
         for (size_t k = 0; shift > 0 && k < count; k++)
             counts[symbol_at(block->scratch, shift, k)]++;
     }

@@ -1,6 +1,6 @@
 /* Lays out the buckets, seeds them with the sorted LMS suffixes, and runs the two passes. */
 #include "construct/sa/sais/level.h"
-#include "construct/text.h"
+#include "lib/bits/histogram.h"
 
 #define SEED_ROWS 8192u
 /* Most seeds lie in a few large buckets. Looking at one in so many finds those. */
@@ -20,7 +20,8 @@ static bool count_byte_block(void *context, const struct block *block)
 {
     const struct buckets *buckets = context;
     memset(block->scratch, 0, 256 * sizeof(uint64_t));
-    ck_count_bytes(buckets->level->text.bytes + block->first, block->count, block->scratch);
+    ck_count_bytes(buckets->level->job->cpu, buckets->level->text.bytes + block->first,
+                   block->count, block->scratch);
     return true;
 }
 

@@ -36,30 +36,39 @@ static void to_rows_portable(uint64_t position_mask, const uint64_t *items, size
     to_rows(position_mask, items, count, positions, symbols);
 }
 
-/* Goes on from item `first`, with `induced` predecessors so far. Each item is stored both ways, so
- * that no branch depends on it. */
-static size_t induce_from(struct item_format format, struct induction induction, size_t first,
-                          size_t count, size_t induced)
+INLINE void to_predecessors(struct item_format format, const uint64_t *restrict items, size_t count,
+                            uint64_t *restrict predecessors)
 {
-    const uint8_t span = (uint8_t)(induction.greatest - induction.least);
-    for (size_t k = first; k < count; k++) {
-        const uint64_t item = induction.items[k];
-        induction.others[k - induced] = item;
-        induction.items[induced] = item_predecessor(format, item);
-        induction.buckets[induced] = item_symbol(item);
-        induced += (uint8_t)(item_symbol(item) - induction.least) <= span;
-    }
-    return induced;
+    for (size_t k = 0; k < count; k++)
+        predecessors[k] = item_predecessor(format, items[k]);
 }
 
-static size_t induce_portable(struct item_format format, struct induction induction, size_t count)
+static void to_predecessors_portable(struct item_format format, const uint64_t *items, size_t count,
+                                     uint64_t *predecessors)
 {
-    return induce_from(format, induction, 0, count, 0);
+    to_predecessors(format, items, count, predecessors);
+}
+
+/* Goes on from item `first`, with `moved` upper ones so far. Each item is stored both ways, so that
+ * no branch depends on it. */
+static void split_from(uint64_t *items, size_t first, size_t count, uint8_t bound, uint64_t *upper,
+                       size_t moved)
+{
+    for (size_t k = first; k < count; k++) {
+        const uint64_t item = items[k];
+        items[k - moved] = upper[moved] = item;
+        moved += item_symbol(item) >= bound;
+    }
+}
+
+static void split_portable(uint64_t *items, size_t count, uint8_t bound, uint64_t *upper)
+{
+    split_from(items, 0, count, bound, upper, 0);
 }
 
 #ifdef HAVE_X86_KERNELS
-/* A bit for each of 64 items: whether its first symbol is from `least` to `greatest`. */
-TARGET_AVX2 INLINE uint64_t window_of(const uint64_t *items, uint8_t least, uint8_t greatest)
+/* A bit for each of 64 items: whether its first symbol is at least `bound`. */
+TARGET_AVX2 INLINE uint64_t window_of(const uint64_t *items, uint8_t bound)
 {
     uint64_t window = 0;
 #pragma GCC unroll 8
@@ -69,9 +78,7 @@ TARGET_AVX2 INLINE uint64_t window_of(const uint64_t *items, uint8_t least, uint
                               _mm256_loadu_ps((const void *)(items + k + 4)), 0xdd);
         const __m256i symbols = _mm256_srli_epi32(
             _mm256_permute4x64_epi64(_mm256_castps_si256(upper_halves), 0xd8), 24);
-        const __m256i inside =
-            _mm256_andnot_si256(_mm256_cmpgt_epi32(symbols, _mm256_set1_epi32(greatest)),
-                                _mm256_cmpgt_epi32(symbols, _mm256_set1_epi32(least - 1)));
+        const __m256i inside = _mm256_cmpgt_epi32(symbols, _mm256_set1_epi32(bound - 1));
         window |= (uint64_t)_mm256_movemask_ps(_mm256_castsi256_ps(inside)) << k;
     }
     return window;
@@ -82,7 +89,7 @@ TARGET_AVX2 static size_t list_spent_avx2(const uint64_t *items, size_t count, u
     size_t listed = 0;
     size_t k = 0;
     for (; k + 64 <= count; k += 64)
-        listed += list_window_avx2(window_of(items + k, 0, 0), k, spent + listed);
+        listed += list_window_avx2(~window_of(items + k, 1), k, spent + listed);
     return listed + list_spent_from(items, k, count, spent + listed);
 }
 
@@ -92,40 +99,56 @@ TARGET_AVX2 static void to_rows_avx2(uint64_t position_mask, const uint64_t *ite
     to_rows(position_mask, items, count, positions, symbols);
 }
 
-/* Moves the lanes in `mask` to the front. AVX2 permutes only their halves. */
-TARGET_AVX2 INLINE __m256i compress_avx2(unsigned mask, __m256i lanes)
+TARGET_AVX2 static void to_predecessors_avx2(struct item_format format, const uint64_t *items,
+                                             size_t count, uint64_t *predecessors)
 {
-    const __m256i chosen = _mm256_cvtepu8_epi64(_mm_cvtsi32_si128((int)ck_ones_of_byte[mask]));
-    const __m256i halves = _mm256_shuffle_epi32(_mm256_add_epi32(chosen, chosen), 0xa0);
-    return _mm256_permutevar8x32_epi32(
-        lanes, _mm256_or_si256(halves, _mm256_set1_epi64x(INT64_C(1) << 32)));
+    to_predecessors(format, items, count, predecessors);
 }
 
-TARGET_AVX2 static size_t induce_avx2(struct item_format format, struct induction induction,
-                                      size_t count)
+/* For each set of four lanes, the permutation of their halves that moves those to the front. */
+static const uint64_t fronts[16][4] = {
+#define LANE(k) (UINT64_C(0x200000002) * (k) + (UINT64_C(1) << 32))
+    {0},
+    {LANE(0)},
+    {LANE(1)},
+    {LANE(0), LANE(1)},
+    {LANE(2)},
+    {LANE(0), LANE(2)},
+    {LANE(1), LANE(2)},
+    {LANE(0), LANE(1), LANE(2)},
+    {LANE(3)},
+    {LANE(0), LANE(3)},
+    {LANE(1), LANE(3)},
+    {LANE(0), LANE(1), LANE(3)},
+    {LANE(2), LANE(3)},
+    {LANE(0), LANE(2), LANE(3)},
+    {LANE(1), LANE(2), LANE(3)},
+    {LANE(0), LANE(1), LANE(2), LANE(3)},
+#undef LANE
+};
+
+TARGET_AVX2 INLINE void store_chosen(uint64_t *to, __m256i lanes, unsigned set)
 {
-    const __m256i position = _mm256_set1_epi64x((long long)format.position_mask);
-    size_t induced = 0;
+    _mm256_storeu_si256((void *)to, _mm256_permutevar8x32_epi32(
+                                        lanes, _mm256_loadu_si256((const void *)fronts[set])));
+}
+
+/* A window's bits are found before its stores: see STORE_GROUP. */
+TARGET_AVX2 static void split_avx2(uint64_t *items, size_t count, uint8_t bound, uint64_t *upper)
+{
+    size_t moved = 0;
     size_t k = 0;
-    for (uint64_t window = 0; k < count / 64 * 64; k += 4, window >>= 4) {
-        if (k % 64 == 0)
-            window = window_of(induction.items + k, induction.least, induction.greatest);
-        const __m256i items = _mm256_loadu_si256((const void *)(induction.items + k));
-        const unsigned mask = window % 16;
-        _mm256_storeu_si256((void *)(induction.others + k - induced),
-                            compress_avx2(mask ^ 15, items));
-        const __m256i chosen = compress_avx2(mask, items);
-        const __m256i predecessors = _mm256_or_si256(
-            _mm256_slli_epi64(_mm256_andnot_si256(position, chosen), 8),
-            _mm256_sub_epi64(_mm256_and_si256(position, chosen), _mm256_set1_epi64x(1)));
-        _mm256_storeu_si256((void *)(induction.items + induced), predecessors);
-        const __m256i tops =
-            _mm256_permutevar8x32_epi32(chosen, _mm256_setr_epi32(1, 3, 5, 7, 0, 0, 0, 0));
-        store_vector32(induction.buckets + induced,
-                       _mm_shuffle_epi8(_mm256_castsi256_si128(tops), _mm_set1_epi32(0x0f0b0703)));
-        induced += count_ones(mask);
+    while (k + 64 <= count) {
+        uint64_t window = window_of(items + k, bound);
+#pragma GCC unroll 4
+        for (const size_t end = k + 64; k < end; k += 4, window >>= 4) {
+            const __m256i four = _mm256_loadu_si256((const void *)(items + k));
+            store_chosen(items + k - moved, four, ~window % 16);
+            store_chosen(upper + moved, four, window % 16);
+            moved += count_ones(window % 16);
+        }
     }
-    return induce_from(format, induction, k, count, induced);
+    split_from(items, k, count, bound, upper, moved);
 }
 
 TARGET_AVX512 static size_t list_spent_avx512(const uint64_t *items, size_t count, uint32_t *spent)
@@ -149,31 +172,35 @@ TARGET_AVX512 static void to_rows_avx512(uint64_t position_mask, const uint64_t 
     to_rows(position_mask, items, count, positions, symbols);
 }
 
-/* Compresses in registers: Zen 4 is very slow at compressing to memory. */
-TARGET_AVX512 static size_t induce_avx512(struct item_format format, struct induction induction,
-                                          size_t count)
+TARGET_AVX512 static void to_predecessors_avx512(struct item_format format, const uint64_t *items,
+                                                 size_t count, uint64_t *predecessors)
 {
-    const __m512i least = _mm512_set1_epi64(induction.least);
-    const __m512i span = _mm512_set1_epi64(induction.greatest - induction.least);
-    const __m512i position = _mm512_set1_epi64((long long)format.position_mask);
-    size_t induced = 0;
+    to_predecessors(format, items, count, predecessors);
+}
+
+/* Compresses in registers, as Zen 4 is very slow at compressing to memory. Four vectors are loaded
+ * before any is stored: see STORE_GROUP. */
+TARGET_AVX512 static void split_avx512(uint64_t *items, size_t count, uint8_t bound,
+                                       uint64_t *upper)
+{
+    const __m512i least = _mm512_set1_epi64((long long)((uint64_t)bound << 56));
+    size_t moved = 0;
     size_t k = 0;
-    for (; k + 8 <= count; k += 8) {
-        const __m512i items = _mm512_loadu_si512(induction.items + k);
-        const __mmask8 mask =
-            _mm512_cmple_epu64_mask(_mm512_sub_epi64(_mm512_srli_epi64(items, 56), least), span);
-        _mm512_storeu_si512(induction.others + k - induced,
-                            _mm512_maskz_compress_epi64((__mmask8)~mask, items));
-        const __m512i chosen = _mm512_maskz_compress_epi64(mask, items);
-        const __m512i predecessors = _mm512_or_si512(
-            _mm512_slli_epi64(_mm512_andnot_si512(position, chosen), 8),
-            _mm512_sub_epi64(_mm512_and_si512(position, chosen), _mm512_set1_epi64(1)));
-        _mm512_storeu_si512(induction.items + induced, predecessors);
-        _mm_storel_epi64((void *)(induction.buckets + induced),
-                         _mm512_cvtepi64_epi8(_mm512_srli_epi64(chosen, 56)));
-        induced += count_ones(mask);
+    while (k + 32 <= count) {
+        __m512i vectors[4];
+        for (size_t v = 0; v < 4; v++)
+            vectors[v] = _mm512_loadu_si512(items + k + 8 * v);
+#pragma GCC unroll 4
+        for (size_t v = 0; v < 4; v++, k += 8) {
+            const __m512i eight = vectors[v];
+            const __mmask8 is_upper = _mm512_cmpge_epu64_mask(eight, least);
+            _mm512_storeu_si512(items + k - moved,
+                                _mm512_mask_compress_epi64(eight, (__mmask8)~is_upper, eight));
+            _mm512_storeu_si512(upper + moved, _mm512_mask_compress_epi64(eight, is_upper, eight));
+            moved += count_ones(is_upper);
+        }
     }
-    return induce_from(format, induction, k, count, induced);
+    split_from(items, k, count, bound, upper, moved);
 }
 #endif
 
@@ -200,9 +227,16 @@ void ck_items_to_rows(enum cpu_level cpu, struct item_format format, const uint6
     (format.position_mask, items, count, positions, symbols);
 }
 
-size_t ck_induce_items(enum cpu_level cpu, struct item_format format, struct induction induction,
-                       size_t count)
+void ck_split_items(enum cpu_level cpu, uint64_t *items, size_t count, uint8_t bound,
+                    uint64_t *upper)
 {
-    ASSERT(induction.least > 0 && induction.least <= induction.greatest);
-    return BY_CPU(cpu, induce_portable, induce_avx2, induce_avx512)(format, induction, count);
+    ASSERT(bound > 0);
+    BY_CPU(cpu, split_portable, split_avx2, split_avx512)(items, count, bound, upper);
+}
+
+void ck_items_to_predecessors(enum cpu_level cpu, struct item_format format, const uint64_t *items,
+                              size_t count, uint64_t *predecessors)
+{
+    BY_CPU(cpu, to_predecessors_portable, to_predecessors_avx2, to_predecessors_avx512)
+    (format, items, count, predecessors);
 }

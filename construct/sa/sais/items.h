@@ -50,16 +50,13 @@ void ck_refill_items(enum cpu_level cpu, struct item_format format, uint64_t *it
 void ck_items_to_rows(enum cpu_level cpu, struct item_format format, const uint64_t *items,
                       size_t count, uint64_t *positions, uint8_t *symbols);
 
-/* Items whose first symbol is from `least` > 0 to `greatest` induce their predecessors. */
-struct induction {
-    uint8_t least, greatest;
-    uint64_t *items;  /* in: all; out: the predecessors, in order */
-    uint8_t *buckets; /* out: their first symbols */
-    uint64_t *others; /* out: the items that induce nothing, unchanged and in order */
-};
+/* Moves the items whose first symbol is at least `bound` > 0 to `upper`, and closes the gaps. Both
+ * kinds keep their order. */
+void ck_split_items(enum cpu_level cpu, uint64_t *items, size_t count, uint8_t bound,
+                    uint64_t *upper);
 
-/* Returns the number of predecessors. */
-size_t ck_induce_items(enum cpu_level cpu, struct item_format format, struct induction induction,
-                       size_t count);
+/* Writes nothing past `count`. */
+void ck_items_to_predecessors(enum cpu_level cpu, struct item_format format, const uint64_t *items,
+                              size_t count, uint64_t *predecessors);
 
 #endif

@@ -89,12 +89,6 @@ void ck_paged_drop_from(struct paged *array, uint64_t index)
         drop(array, --array->high);
 }
 
-/* How many of `count` items from `index` on share its page. */
-static size_t within_page(const struct paged *array, uint64_t index, size_t count)
-{
-    return min64(count, (~index & low_bits(array->pool->shift)) + 1);
-}
-
 void ck_paged_read(const struct paged *array, uint64_t first, size_t count, uint64_t *items)
 {
     for (size_t done = 0, part; done < count; done += part) {

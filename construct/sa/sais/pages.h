@@ -35,6 +35,12 @@ void ck_paged_drop_from(struct paged *array, uint64_t index);
 void ck_paged_read(const struct paged *array, uint64_t first, size_t count, uint64_t *items);
 void ck_paged_write(const struct paged *array, uint64_t first, size_t count, const uint64_t *items);
 
+/* How many of `count` items from `index` on share its page. */
+INLINE size_t within_page(const struct paged *array, uint64_t index, size_t count)
+{
+    return min64(count, (~index & low_bits(array->pool->shift)) + 1);
+}
+
 INLINE uint64_t *paged_item(uint64_t *const *pages, unsigned shift, uint64_t index)
 {
     ASSERT(pages[index >> shift]);

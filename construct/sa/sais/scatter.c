@@ -1,87 +1,69 @@
 #include "construct/sa/sais/scatter.h"
 
-/* Items that are copied at once if they have one bucket. */
-#define RUN_ITEMS 32u
-
-/* Whole runs; the last part also takes the items that are left. */
-static size_t part_size(size_t count)
-{
-    return count / TALLY_PARTS / RUN_ITEMS * RUN_ITEMS;
-}
-
-void ck_tally_buckets(const uint8_t *buckets, size_t count, struct bucket_tally *tally)
-{
-    ASSERT(count <= TALLY_ITEMS);
-    const size_t size = part_size(count);
-    tally->count = count;
-    memset(tally->counts, 0, sizeof tally->counts);
-    for (size_t first = 0; first < size; first += STORE_GROUP) {
-        uint64_t groups[TALLY_PARTS];
-        for (size_t part = 0; part < TALLY_PARTS; part++)
-            groups[part] = load64(buckets + part * size + first);
-        UNROLL_GROUP
-        for (size_t k = 0; k < STORE_GROUP; k++)
-            for (size_t part = 0; part < TALLY_PARTS; groups[part++] >>= 8)
-                tally->ranks[part * size + first + k] =
-                    (uint16_t)tally->counts[part][(uint8_t)groups[part]]++;
-    }
-    for (size_t k = TALLY_PARTS * size; k < count; k++)
-        tally->ranks[k] = (uint16_t)tally->counts[TALLY_PARTS - 1][buckets[k]]++;
-}
-
-struct dealing {
-    const uint8_t *buckets;
-    const uint16_t *ranks;
-    const uint64_t *items;
-    const uint64_t *starts; /* of the part's rows, by bucket */
-    uint64_t *const *pages;
-    unsigned shift;
+/* The symbols that occur. All that are less than the inducing ones count as one, and so do all that
+ * are greater. */
+struct groups {
+    const struct scatter *scatter;
+    uint8_t symbols[256]; /* the least of each */
+    uint64_t before[257]; /* the items in earlier groups */
 };
 
-INLINE void deal_group(struct dealing dealing, size_t first, size_t count)
+static void store_group(const struct scatter *scatter, uint8_t symbol, const uint64_t *items,
+                        size_t count)
 {
-    uint64_t *places[STORE_GROUP];
-    UNROLL_GROUP
-    for (size_t k = 0; k < count; k++)
-        places[k] =
-            paged_item(dealing.pages, dealing.shift,
-                       dealing.starts[dealing.buckets[first + k]] + dealing.ranks[first + k]);
-    UNROLL_GROUP
-    for (size_t k = 0; k < count; k++)
-        *places[k] = dealing.items[first + k];
-}
-
-INLINE void deal_run(struct dealing dealing, size_t first)
-{
-    const uint64_t row = dealing.starts[dealing.buckets[first]] + dealing.ranks[first];
-    const bool on_one_page = row >> dealing.shift == (row + RUN_ITEMS - 1) >> dealing.shift;
-    if (is_run(dealing.buckets + first, RUN_ITEMS) && on_one_page) {
-        memcpy(paged_item(dealing.pages, dealing.shift, row), dealing.items + first,
-               RUN_ITEMS * sizeof *dealing.items);
+    if (symbol < scatter->least && scatter->stack)
+        ck_paged_write(scatter->stack, scatter->stack_place, count, items);
+    if (symbol < scatter->least || symbol > scatter->greatest)
         return;
+    const struct paged *rows = scatter->rows;
+    for (size_t done = 0, part; done < count; done += part) {
+        const uint64_t row = scatter->cursors[symbol] + done;
+        part = within_page(rows, row, count - done);
+        ck_items_to_predecessors(scatter->cpu, scatter->format, items + done, part,
+                                 paged_item(rows->pages, rows->pool->shift, row));
     }
-    for (size_t group = first; group < first + RUN_ITEMS; group += STORE_GROUP)
-        deal_group(dealing, group, STORE_GROUP);
 }
 
-void ck_scatter_items(const struct bucket_tally *tally, const uint8_t *buckets,
-                      const uint64_t *items, const uint64_t cursors[256], const struct paged *rows)
+/* The border within the groups [first, end) that comes closest to halving their items. */
+static size_t middle_of(const struct groups *groups, size_t first, size_t end)
 {
-    uint64_t starts[256];
-    memcpy(starts, cursors, sizeof starts);
-    const struct dealing dealing = {.buckets = buckets,
-                                    .ranks = tally->ranks,
-                                    .items = items,
-                                    .starts = starts,
-                                    .pages = rows->pages,
-                                    .shift = rows->pool->shift};
-    const size_t size = part_size(tally->count);
-    for (size_t part = 0; part < TALLY_PARTS; part++) {
-        for (unsigned bucket = 0; part > 0 && bucket < 256; bucket++)
-            starts[bucket] += tally->counts[part - 1][bucket];
-        for (size_t first = part * size; first < (part + 1) * size; first += RUN_ITEMS)
-            deal_run(dealing, first);
+    const uint64_t *before = groups->before;
+    size_t middle = first + 1;
+    while (middle + 1 < end && before[middle] + before[middle + 1] < before[first] + before[end])
+        middle++;
+    return middle;
+}
+
+/* The upper items move to `spare`, and the room that they leave is their own spare. */
+static void deal(const struct groups *groups, size_t first, size_t end, uint64_t *items,
+                 uint64_t *spare)
+{
+    const uint64_t *before = groups->before;
+    while (end - first > 1) {
+        const size_t middle = middle_of(groups, first, end);
+        ck_split_items(groups->scatter->cpu, items, before[end] - before[first],
+                       groups->symbols[middle], spare);
+        deal(groups, middle, end, spare, items + (before[middle] - before[first]));
+        end = middle;
     }
-    for (size_t k = TALLY_PARTS * size, count = tally->count; k < count; k++)
-        deal_group(dealing, k, 1);
+    store_group(groups->scatter, groups->symbols[first], items, before[end] - before[first]);
+}
+
+void ck_scatter_items(const struct scatter *scatter, uint64_t *items, uint64_t *spare)
+{
+    ASSERT(scatter->least > 0 && scatter->least <= scatter->greatest);
+    struct groups groups = {.scatter = scatter};
+    size_t count = 0;
+    for (unsigned symbol = 0; symbol < 256; symbol++) {
+        if (scatter->counts[symbol] == 0)
+            continue;
+        if (count == 0 ||
+            (symbol >= scatter->least && groups.symbols[count - 1] <= scatter->greatest)) {
+            groups.symbols[count++] = (uint8_t)symbol;
+            groups.before[count] = groups.before[count - 1];
+        }
+        groups.before[count] += scatter->counts[symbol];
+    }
+    if (count > 0)
+        deal(&groups, 0, count, items, spare);
 }

@@ -1,36 +1,30 @@
-/* Deals a block of items out to their buckets, in order.
+/* Deals a block of items out to the buckets of their predecessors, in order.
  *
- * Neighbours often share a bucket, and then each would wait for its cursor. So the block is cut
- * into parts that count side by side, and counting notes each item's rank in its part and bucket.
- * After that no item depends on another. */
+ * Neighbouring rows share their context, so a block has few frequent symbols. Splitting it in two
+ * again and again, a vector at a time, then takes three or four passes within the cache. That is
+ * less work than a cursor for each item. */
 #ifndef CK_SAIS_SCATTER_H
 #define CK_SAIS_SCATTER_H
 
+#include "construct/sa/sais/items.h"
 #include "construct/sa/sais/pages.h"
 
-#define TALLY_ITEMS 32768u
-/* Enough to hide a counter's way through memory and back. */
-#define TALLY_PARTS 4u
-
-struct bucket_tally {
-    size_t count;
-    uint32_t counts[TALLY_PARTS][256];
-    uint16_t ranks[TALLY_ITEMS];
+struct scatter {
+    enum cpu_level cpu;
+    struct item_format format;
+    const uint64_t *counts; /* of the items, by first symbol */
+    /* Items whose symbol is from `least` > 0 to `greatest` induce their predecessors, which go to
+     * `rows` from the cursor of that symbol on. */
+    uint8_t least, greatest;
+    const uint64_t *cursors;
+    const struct paged *rows;
+    /* Those with a lesser symbol go here unchanged, unless it is NULL. The rest are dropped. */
+    const struct paged *stack;
+    uint64_t stack_place;
 };
 
-/* Of `count` <= TALLY_ITEMS items, given their buckets. */
-void ck_tally_buckets(const uint8_t *buckets, size_t count, struct bucket_tally *tally);
-
-INLINE uint64_t bucket_total(const struct bucket_tally *tally, unsigned bucket)
-{
-    uint64_t total = 0;
-    for (unsigned part = 0; part < TALLY_PARTS; part++)
-        total += tally->counts[part][bucket];
-    return total;
-}
-
-/* Stores each bucket's items in `rows` from its cursor on. Those pages must be mapped. */
-void ck_scatter_items(const struct bucket_tally *tally, const uint8_t *buckets,
-                      const uint64_t *items, const uint64_t cursors[256], const struct paged *rows);
+/* All pages must be mapped. Destroys `items` and `spare`, which have ITEM_SLACK entries more than
+ * there are items. */
+void ck_scatter_items(const struct scatter *scatter, uint64_t *items, uint64_t *spare);
 
 #endif

@@ -8,9 +8,9 @@
  * A round reads all that waits in a bucket, and the next what that round has added to it. */
 #include "construct/sa/sais/stream.h"
 
-/* A block takes 19 bytes a row, which should stay in the second cache level. Half of this was
+/* A block takes 17 bytes a row, which should stay in the second cache level. Half of this was
  * slower, as the kernel then caches the files in smaller units. */
-#define BLOCK_ROWS TALLY_ITEMS
+#define BLOCK_ROWS 32768u
 /* Rounds in a bucket only get shorter. Below this, their fixed cost outweighs their rows'. */
 #define LEAST_ROUND 1024u
 

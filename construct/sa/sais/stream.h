@@ -13,12 +13,12 @@
 /* A worker's block. The arrays hold `block_rows` entries and their slack. */
 struct hand {
     uint64_t *items;
-    uint64_t *values; /* numbers of spent items; then rows of the SA; then what induces nothing */
+    uint64_t *values; /* numbers of spent items; then rows of the SA; then the scatter's spare */
     uint8_t *symbols;
     uint64_t first; /* the block's first row, or place on the stack or among the seeds */
-    size_t count, induced;
-    struct bucket_tally tally; /* of the predecessors */
-    uint64_t cursors[256];     /* after the commit, where they go */
+    size_t count;
+    uint64_t counts[256];  /* of the items, by first symbol */
+    uint64_t cursors[256]; /* after the commit, where their predecessors go */
     uint64_t stack_place;
 };
 

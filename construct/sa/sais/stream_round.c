@@ -8,6 +8,7 @@
  * items stay in the order of their rows in both passes: the S pass takes its blocks from the back,
  * and reserves from the back of each bucket. */
 #include "construct/sa/sais/stream.h"
+#include "lib/bits/histogram.h"
 
 /* Below this, a block's two system calls and its turn cost more than sharing it gains. */
 #define LEAST_BLOCK 4096u
@@ -46,14 +47,14 @@ bool ck_write_items(const struct induced_stream *stream, struct hand *hand, cons
 }
 
 /* The first symbols of the items that induce in this bucket and pass. */
-static struct induction induction_of(const struct induced_stream *stream, const struct hand *hand)
+static uint8_t least_inducing(const struct induced_stream *stream)
 {
-    const uint8_t bucket = (uint8_t)max64(stream->bucket, 1);
-    return (struct induction){.least = stream->s_pass ? 1 : bucket,
-                              .greatest = stream->s_pass ? bucket : UINT8_MAX,
-                              .items = hand->items,
-                              .buckets = hand->symbols,
-                              .others = hand->values};
+    return stream->s_pass ? 1 : (uint8_t)max64(stream->bucket, 1);
+}
+
+static uint8_t greatest_inducing(const struct induced_stream *stream)
+{
+    return stream->s_pass ? (uint8_t)stream->bucket : UINT8_MAX;
 }
 
 static void read_items(const struct round *round, const struct hand *hand)
@@ -85,11 +86,13 @@ static bool prepare_block(void *context, const struct block *block)
     read_items(round, hand);
     if (round->source != FROM_STACK)
         ck_refill_items(cpu, stream->format, hand->items, hand->count, (void *)hand->values);
-    TRY(round->source != FROM_ROWS ||
-        ck_write_items(stream, hand, hand->items, hand->first, hand->count));
-    hand->induced = ck_induce_items(cpu, stream->format, induction_of(stream, hand), hand->count);
-    ASSERT(round->source != FROM_SEEDS || hand->induced == hand->count);
-    ck_tally_buckets(hand->symbols, hand->induced, &hand->tally);
+    if (round->source == FROM_ROWS)
+        TRY(ck_write_items(stream, hand, hand->items, hand->first, hand->count));
+    else
+        ck_items_to_rows(cpu, stream->format, hand->items, hand->count, hand->values,
+                         hand->symbols);
+    memset(hand->counts, 0, sizeof hand->counts);
+    ck_count_bytes(cpu, hand->symbols, hand->count, hand->counts);
     return true;
 }
 
@@ -114,18 +117,21 @@ static bool reserve_rows(void *context, const struct block *block)
     struct induced_stream *stream = round->stream;
     struct hand *hand = &stream->hands[block->worker];
     give_up_source(round, hand);
-    for (unsigned bucket = 1; bucket < 256; bucket++) {
-        const uint64_t count = bucket_total(&hand->tally, bucket);
+    size_t induced = 0;
+    for (unsigned bucket = least_inducing(stream); bucket <= greatest_inducing(stream); bucket++) {
+        const uint64_t count = hand->counts[bucket];
         if (count == 0)
             continue;
         const uint64_t first = stream->cursors[bucket] - (stream->s_pass ? count : 0);
         stream->cursors[bucket] = stream->s_pass ? first : first + count;
         hand->cursors[bucket] = first;
         ck_paged_map(&stream->rows, first, first + count);
+        induced += count;
     }
+    ASSERT(round->source != FROM_SEEDS || induced == hand->count);
     if (!stream->s_pass) {
         hand->stack_place = stream->stack_size;
-        stream->stack_size += hand->count - hand->induced;
+        stream->stack_size += hand->count - induced;
         ck_paged_map(&stream->stack, hand->stack_place, stream->stack_size);
     }
     return true;
@@ -135,10 +141,16 @@ static bool scatter_block(void *context, const struct block *block)
 {
     const struct induced_stream *stream = ((const struct round *)context)->stream;
     struct hand *hand = &stream->hands[block->worker];
-    ck_scatter_items(&hand->tally, hand->symbols, hand->items, hand->cursors, &stream->rows);
-    if (!stream->s_pass)
-        ck_paged_write(&stream->stack, hand->stack_place, hand->count - hand->induced,
-                       hand->values);
+    const struct scatter scatter = {.cpu = stream->level->job->cpu,
+                                    .format = stream->format,
+                                    .counts = hand->counts,
+                                    .least = least_inducing(stream),
+                                    .greatest = greatest_inducing(stream),
+                                    .cursors = hand->cursors,
+                                    .rows = &stream->rows,
+                                    .stack = stream->s_pass ? NULL : &stream->stack,
+                                    .stack_place = hand->stack_place};
+    ck_scatter_items(&scatter, hand->items, hand->values);
     return true;
 }
 

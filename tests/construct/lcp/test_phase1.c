@@ -158,7 +158,8 @@ static bool make_near_copies(struct job *job, uint64_t *state, size_t period, st
                              : text->bytes[k - period];
     text->bytes[random_below(state, text->length - 1)] = 'N';
     text->bytes[random_below(state, text->length - 1)] = '\n';
-    ck_count_bytes(text->bytes, text->length, counts);
+    for (uint64_t at = 0; at < text->length; at++)
+        counts[text->bytes[at]]++;
     return true;
 }
 

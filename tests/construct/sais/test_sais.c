@@ -175,25 +175,6 @@ static void expect_item_kernels(enum cpu_level cpu, size_t count, uint64_t *stat
                    values[k] == positions[k] &&
                    symbols[k] == (positions[k] ? text[positions[k] - 1] : 0),
                "form %u, item %zu of %zu", cpu, k, count);
-
-    const uint8_t bucket = (uint8_t)(1 + random_below(state, 255));
-    const struct induction induction = {.least = count % 2 ? 1 : bucket,
-                                        .greatest = count % 2 ? bucket : 255,
-                                        .items = items,
-                                        .buckets = symbols,
-                                        .others = values};
-    const size_t induced = ck_induce_items(cpu, format, induction, count);
-    size_t seen = 0;
-    for (size_t k = 0; k < count; k++) {
-        const uint8_t symbol = positions[k] ? text[positions[k] - 1] : 0;
-        const bool induces = symbol >= induction.least && symbol <= induction.greatest;
-        EXPECT(induces ? symbols[seen] == symbol &&
-                             items[seen] == naive_item(text, positions[k] - 1, carried[k] - 1)
-                       : values[k - seen] == naive_item(text, positions[k], carried[k]),
-               "form %u induces item %zu of %zu", cpu, k, count);
-        seen += induces;
-    }
-    ck_assert_uint_eq(induced, seen);
 }
 
 START_TEST(item_kernels_follow_the_text)
@@ -205,34 +186,57 @@ START_TEST(item_kernels_follow_the_text)
 }
 END_TEST
 
-/* Runs of any length, over pages from 8 items on that lie in reverse order. */
+#define DEALT_ITEMS 32768u
+
+/* Runs of any length, over pages from 8 items on that lie in reverse order. The stack is the first
+ * places of the same array, as the lesser symbols have no cursors. */
+static void expect_stable_scatter(enum cpu_level cpu, unsigned seed)
+{
+    static uint8_t symbols[DEALT_ITEMS];
+    static uint64_t items[DEALT_ITEMS + ITEM_SLACK], spare[DEALT_ITEMS + ITEM_SLACK];
+    static uint64_t memory[DEALT_ITEMS], *pages[DEALT_ITEMS / 8];
+    uint64_t state = seed;
+    const size_t count = seed % 8 ? random_below(&state, DEALT_ITEMS >> seed % 8) : DEALT_ITEMS;
+    const uint64_t run_length = UINT64_C(1) << random_below(&state, 16);
+    uint64_t counts[256] = {0};
+    for (size_t k = 0; k < count; k++) {
+        symbols[k] = k > 0 && random_below(&state, run_length) ? symbols[k - 1]
+                                                               : (uint8_t)random_next(&state);
+        items[k] = (uint64_t)symbols[k] << 56 | UINT64_C(7) << 48 | (k + 1);
+        counts[symbols[k]]++;
+    }
+    uint64_t cursors[256] = {0};
+    for (unsigned symbol = 1; symbol < 256; symbol++)
+        cursors[symbol] = cursors[symbol - 1] + counts[symbol - 1];
+    struct pool pool = {.shift = 3 + (unsigned)random_below(&state, 9)};
+    for (size_t page = 0; page < DEALT_ITEMS >> pool.shift; page++)
+        pages[page] = memory + DEALT_ITEMS - ((page + 1) << pool.shift);
+    memset(memory, 0, sizeof memory);
+    const struct paged rows = {.pool = &pool, .pages = pages};
+    const uint8_t bucket = (uint8_t)(1 + random_below(&state, 255));
+    const bool s_pass = seed / 8 % 2;
+    const struct scatter scatter = {.cpu = cpu,
+                                    .format = {NULL, UINT32_MAX},
+                                    .counts = counts,
+                                    .least = s_pass ? 1 : bucket,
+                                    .greatest = s_pass ? bucket : 255,
+                                    .cursors = cursors,
+                                    .rows = &rows,
+                                    .stack = s_pass ? NULL : &rows};
+    ck_scatter_items(&scatter, items, spare);
+    for (size_t k = 0, stacked = 0; k < count; k++) {
+        const bool induces = symbols[k] >= scatter.least && symbols[k] <= scatter.greatest;
+        const uint64_t unchanged = (uint64_t)symbols[k] << 56 | UINT64_C(7) << 48 | (k + 1);
+        const uint64_t place = induces || s_pass ? cursors[symbols[k]]++ : stacked++;
+        const uint64_t expected = induces ? UINT64_C(7) << 56 | k : s_pass ? 0 : unchanged;
+        EXPECT(*paged_item(pages, pool.shift, place) == expected, "form %u, item %zu", cpu, k);
+    }
+}
+
 START_TEST(scatter_is_a_stable_sort)
 {
-    static struct bucket_tally tally;
-    static uint8_t buckets[TALLY_ITEMS];
-    static uint64_t items[TALLY_ITEMS], memory[TALLY_ITEMS], *pages[TALLY_ITEMS / 8];
-    uint64_t state = (uint64_t)_i;
-    const size_t count = _i % 8 ? random_below(&state, TALLY_ITEMS >> _i % 8) : TALLY_ITEMS;
-    const uint64_t run_length = UINT64_C(1) << random_below(&state, 16);
-    uint64_t cursors[257] = {0};
-    for (size_t k = 0; k < count; k++) {
-        buckets[k] = k > 0 && random_below(&state, run_length) ? buckets[k - 1]
-                                                               : (uint8_t)random_next(&state);
-        items[k] = k;
-        cursors[buckets[k] + 1]++;
-    }
-    ck_tally_buckets(buckets, count, &tally);
-    for (unsigned bucket = 0; bucket < 256; bucket++) {
-        ck_assert_uint_eq(bucket_total(&tally, bucket), cursors[bucket + 1]);
-        cursors[bucket + 1] += cursors[bucket];
-    }
-    struct pool pool = {.shift = 3 + (unsigned)random_below(&state, 9)};
-    for (size_t page = 0; page < TALLY_ITEMS >> pool.shift; page++)
-        pages[page] = memory + TALLY_ITEMS - ((page + 1) << pool.shift);
-    ck_scatter_items(&tally, buckets, items, cursors,
-                     &(struct paged){.pool = &pool, .pages = pages});
-    for (size_t k = 0; k < count; k++)
-        EXPECT(*paged_item(pages, pool.shift, cursors[buckets[k]]++) == k, "item %zu", k);
+    for (enum cpu_level cpu = CPU_PORTABLE; cpu <= ck_cpu_best(); cpu++)
+        expect_stable_scatter(cpu, (unsigned)_i);
 }
 END_TEST
 

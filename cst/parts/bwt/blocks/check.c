@@ -1,9 +1,9 @@
 /* Proves that every count of a BWT in blocks follows from its digits. Then each level is the stable
  * sort that the kernels take it for, whichever digit they ask about in whichever block. That the
  * digits are those of the text is for the sweep to prove. */
-#include "construct/text.h"
 #include "cst/parts/bwt/blocks/blocks.h"
 #include "cst/parts/scan.h"
+#include "lib/bits/histogram.h"
 #include "lib/job/parallel.h"
 
 /* About a megabyte at most, after which the pages are let go. */
@@ -25,7 +25,7 @@ static bool is_sound_block(const struct digit_block *block, uint64_t counts[MAX_
         TRY(!listed[digit] && listed_count(block_list(block) + offset) == counts[digit]);
         listed[digit] = true;
     }
-    ck_count_bytes(digits, block->rows, counts);
+    ck_count_bytes(CPU_PORTABLE, digits, block->rows, counts);
     return true;
 }
 
