@@ -38,8 +38,11 @@ bool ck_checksum(struct job *job, const struct file *file, uint64_t size, uint64
 {
     struct summing summing = {job, file, 0};
     const size_t buffer_size = min64(size, CHECKSUM_CHUNK);
-    TRY(ck_parallel(job,
-                    (struct loop){size, CHECKSUM_CHUNK, buffer_size, add_chunk, NULL, &summing}));
+    TRY(ck_parallel(job, (struct loop){.items = size,
+                                       .block_size = CHECKSUM_CHUNK,
+                                       .scratch_size = buffer_size,
+                                       .work = add_chunk,
+                                       .context = &summing}));
     *checksum = summing.sum;
     return true;
 }

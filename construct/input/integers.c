@@ -128,7 +128,7 @@ static bool rank_by_bitmap(struct ranking *ranking)
     struct job *job = ranking->job;
     const uint64_t bits = ranking->greatest - ranking->least + 1;
     TRY((ranking->bitmap = bitmap_allocate(job, bits)) && run(ranking, mark_keys, NULL) &&
-        rank_bitmap(job, ranking->bitmap, bits, &ranking->ranked) &&
+        ck_rank_bitmap(job, ranking->bitmap, bits, &ranking->ranked) &&
         allocate_text(ranking, ranking->ranked.ones) && run(ranking, write_ranks, NULL));
     ck_free(job, position_address(ranking->ranked.before, 0));
     ck_free(job, ranking->bitmap);

@@ -34,10 +34,10 @@ bool ck_large_build(struct job *job, uint64_t length, struct large_values *large
     ASSERT(!large->marks && !large->ends.bytes);
     const uint64_t words = div_up(large->count, 64);
     TRY((large->used = bitmap_allocate(job, words)) && feed(context) &&
-        rank_bitmap(job, large->used, words, &large->used_ranks));
+        ck_rank_bitmap(job, large->used, words, &large->used_ranks));
     const uint64_t bits = 64 * large->used_ranks.ones;
     TRY((large->marks = bitmap_allocate(job, bits)) && feed(context) &&
-        rank_bitmap(job, large->marks, bits, &large->mark_ranks));
+        ck_rank_bitmap(job, large->marks, bits, &large->mark_ranks));
     return positions_allocate(job, 1 + large->mark_ranks.ones, length, &large->ends) &&
            feed(context);
 }

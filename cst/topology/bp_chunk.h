@@ -140,33 +140,6 @@ TARGET_AVX512 INLINE __m512i running_minima(__m512i values)
     return _mm512_min_epi32(values, LANES_UP(values, 8, greatest));
 }
 
-/* Per lane, the last of 32 ascending entries that is not greater. */
-TARGET_AVX512 INLINE __m512i last_not_greater(__m512i low, __m512i high, __m512i values)
-{
-    __m512i found = _mm512_setzero_si512();
-#pragma GCC unroll 5
-    for (int step = 16; step > 0; step /= 2) {
-        const __m512i next = found | _mm512_set1_epi32(step);
-        found = _mm512_mask_mov_epi32(
-            found, _mm512_cmple_epi32_mask(_mm512_permutex2var_epi32(low, next, high), values),
-            next);
-    }
-    return found;
-}
-
-/* Per row that closes in the chunk, the last row at which it is open. `own` is its bit. */
-TARGET_AVX512 INLINE __m512i last_open(__m512i closed, __m512i own)
-{
-    __m512i found = _mm512_setzero_si512();
-#pragma GCC unroll 4
-    for (int step = 8; step > 0; step /= 2) {
-        const __m512i next = found | _mm512_set1_epi32(step);
-        found = _mm512_mask_mov_epi32(
-            found, _mm512_testn_epi32_mask(_mm512_permutexvar_epi32(next, closed), own), next);
-    }
-    return found;
-}
-
 /* A word with a one at the place that each lane of `set` names. */
 TARGET_AVX512 INLINE uint64_t ones_at(__m512i places, __mmask16 set)
 {
@@ -191,13 +164,60 @@ struct chunk_lanes {
     __m512i last_open;
 };
 
-/* Does all that the next chunk has to wait for. */
-TARGET_AVX512 INLINE bool move_stack(int32_t **top, const int32_t *rows, __m512i earlier,
-                                     struct chunk_lanes *lanes, struct chunk_bits *out)
+/* The two searches below are chains of slow steps, so they take so many chunks step by step. */
+#define SIDE_BY_SIDE 4u
+_Static_assert(CHUNKS_AT_ONCE % SIDE_BY_SIDE == 0, "whole groups fit");
+
+/* Finds `entry` among the 32 of the stack, which ascend. */
+TARGET_AVX512 INLINE void find_entries(struct chunk_lanes *chunks)
 {
-    const __m512i values = lanes->values = _mm512_loadu_si512(rows);
-    lanes->closed = closed_rows(rows, values, earlier);
-    lanes->minima = running_minima(values);
+    __m512i found[SIDE_BY_SIDE] = {{0}};
+#pragma GCC unroll 5
+    for (int step = 16; step > 0; step /= 2) {
+#pragma GCC unroll 4
+        for (size_t k = 0; k < SIDE_BY_SIDE; k++) {
+            const __m512i next = found[k] | _mm512_set1_epi32(step);
+            const __m512i there = _mm512_permutex2var_epi32(chunks[k].low, next, chunks[k].high);
+            found[k] = _mm512_mask_mov_epi32(
+                found[k], _mm512_cmple_epi32_mask(there, chunks[k].minima), next);
+        }
+    }
+    for (size_t k = 0; k < SIDE_BY_SIDE; k++)
+        chunks[k].entry = found[k];
+}
+
+/* Finds for each row that closes in its chunk the last row at which it is open. `own` is its bit.
+ */
+TARGET_AVX512 INLINE void find_last_open(struct chunk_lanes *chunks, __m512i own)
+{
+    __m512i found[SIDE_BY_SIDE] = {{0}};
+#pragma GCC unroll 4
+    for (int step = 8; step > 0; step /= 2) {
+#pragma GCC unroll 4
+        for (size_t k = 0; k < SIDE_BY_SIDE; k++) {
+            const __m512i next = found[k] | _mm512_set1_epi32(step);
+            const __m512i there = _mm512_permutexvar_epi32(next, chunks[k].closed);
+            found[k] = _mm512_mask_mov_epi32(found[k], _mm512_testn_epi32_mask(there, own), next);
+        }
+    }
+    for (size_t k = 0; k < SIDE_BY_SIDE; k++)
+        chunks[k].last_open = found[k];
+}
+
+/* Finds what does not depend on the stack. */
+TARGET_AVX512 INLINE void read_chunk(const int32_t *rows, __m512i earlier,
+                                     struct chunk_lanes *lanes)
+{
+    lanes->values = _mm512_loadu_si512(rows);
+    lanes->closed = closed_rows(rows, lanes->values, earlier);
+    lanes->minima = running_minima(lanes->values);
+}
+
+/* Does all that the next chunk has to wait for. */
+TARGET_AVX512 INLINE bool move_stack(int32_t **top, struct chunk_lanes *lanes,
+                                     struct chunk_bits *out)
+{
+    const __m512i values = lanes->values;
     lanes->low = _mm512_loadu_si512(*top - 32);
     lanes->high = _mm512_loadu_si512(*top - 16);
     const uint32_t closing = last_lane(lanes->closed);
@@ -253,12 +273,21 @@ TARGET_AVX512 static inline size_t chunks_avx512(int32_t **top, const int32_t *r
     const __m512i earlier = _mm512_sub_epi32(own, one);
     struct chunk_lanes lanes[CHUNKS_AT_ONCE];
     size_t done = 0;
-    while (done < count &&
-           move_stack(top, rows + done * SCAN_CHUNK, earlier, &lanes[done], &out[done]))
-        done++;
-    for (size_t k = 0; k < done; k++) {
-        lanes[k].entry = last_not_greater(lanes[k].low, lanes[k].high, lanes[k].minima);
-        lanes[k].last_open = last_open(lanes[k].closed, own);
+    int32_t *own_top = *top;
+    for (; done < count; done++) {
+        if (done == 0)
+            read_chunk(rows, earlier, lanes);
+        if (done + 1 < count)
+            read_chunk(rows + (done + 1) * SCAN_CHUNK, earlier, &lanes[done + 1]);
+        if (!move_stack(&own_top, &lanes[done], &out[done]))
+            break;
+    }
+    *top = own_top;
+    for (size_t k = done; k % SIDE_BY_SIDE > 0; k++)
+        lanes[k] = lanes[0];
+    for (size_t k = 0; k < done; k += SIDE_BY_SIDE) {
+        find_entries(lanes + k);
+        find_last_open(lanes + k, own);
     }
     for (size_t k = 0; k < done; k++)
         make_bits(&lanes[k], numbers, earlier, &out[k]);

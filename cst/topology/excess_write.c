@@ -131,8 +131,11 @@ bool ck_append_bp_support(struct job *job, struct file *index, const struct tall
         ck_shared_vector(job, index, 2 * div_up(size, SMALL_BITS), SMALL_WIDTH, true,
                          &builder.small));
     TRY((builder.mediums = ck_table_allocate(job, tasks, per_task * sizeof(struct range))) &&
-        ck_share(job, (struct loop){size, per_task * MEDIUM_BITS, sizeof(struct buffers),
-                                    measure_task, NULL, &builder}) &&
+        ck_share(job, (struct loop){.items = size,
+                                    .block_size = per_task * MEDIUM_BITS,
+                                    .scratch_size = sizeof(struct buffers),
+                                    .work = measure_task,
+                                    .context = &builder}) &&
         ck_table_gather(job, builder.mediums, tasks, per_task * sizeof(struct range)));
     return (own_rank(job) > 0 || append_heap(&builder, index, inner_nodes, leaves)) &&
            ck_shared_sync(job, index);

@@ -1,5 +1,7 @@
 #include "lib/bits/bitmap.h"
 
+#include "lib/job/parallel.h"
+
 #include "lib/bits/row_list.h"
 #include "lib/intrinsics.h"
 
@@ -63,4 +65,71 @@ size_t ck_list_ones(enum cpu_level cpu, const uint64_t *bitmap, uint64_t first_w
                     uint64_t *list)
 {
     return BY_CPU(cpu, list_portable, list_avx2, list_avx512)(bitmap, first_word, words, list);
+}
+
+/* Words that a thread counts at a time. Fewer would not pay for starting it. */
+#define COUNT_WORDS 65536u
+
+struct counting {
+    const uint64_t *bitmap;
+    uint64_t block;
+    uint64_t *before; /* per block */
+    struct positions before_words;
+};
+
+static bool count_blocks(void *context, const struct block *blocks)
+{
+    const struct counting *counting = context;
+    const uint64_t end = blocks->first + blocks->count;
+    for (uint64_t first = blocks->first; first < end; first += counting->block) {
+        uint64_t ones = 0;
+        for (uint64_t word = first, stop = min64(end, first + counting->block); word < stop; word++)
+            ones += count_ones(counting->bitmap[word]);
+        counting->before[first / counting->block + 1] = ones;
+    }
+    return true;
+}
+
+uint64_t *ck_ones_before_blocks(struct job *job, const uint64_t *bitmap, uint64_t words,
+                                uint64_t block)
+{
+    const uint64_t blocks = div_up(words, block);
+    uint64_t *before = ck_alloc(job, blocks + 1, sizeof *before);
+    struct counting counting = {.bitmap = bitmap, .block = block, .before = before};
+    const struct loop loop = {.items = words,
+                              .block_size = div_up(block_rows(job, COUNT_WORDS), block) * block,
+                              .work = count_blocks,
+                              .context = &counting};
+    if (!before || !ck_parallel(job, loop))
+        return NULL;
+    for (uint64_t k = 0; k < blocks; k++)
+        before[k + 1] += before[k];
+    return before;
+}
+
+static bool rank_block(void *context, const struct block *block)
+{
+    const struct counting counting = *(const struct counting *)context;
+    uint64_t ones = counting.before[block->index];
+    for (uint64_t word = block->first, end = word + block->count; word < end; word++) {
+        set_position(counting.before_words, word, ones);
+        ones += count_ones(counting.bitmap[word]);
+    }
+    return true;
+}
+
+bool ck_rank_bitmap(struct job *job, const uint64_t *bitmap, uint64_t bits, struct ranked *ranked)
+{
+    const uint64_t words = bits / 64 + 1;
+    const size_t block = block_rows(job, COUNT_WORDS);
+    struct counting counting = {.bitmap = bitmap};
+    TRY(positions_allocate(job, words, bits, &counting.before_words) &&
+        (counting.before = ck_ones_before_blocks(job, bitmap, words, block)) &&
+        ck_parallel(job, (struct loop){.items = words,
+                                       .block_size = block,
+                                       .work = rank_block,
+                                       .context = &counting}));
+    *ranked = (struct ranked){bitmap, counting.before_words, counting.before[div_up(words, block)]};
+    ck_free(job, counting.before);
+    return true;
 }

@@ -68,17 +68,8 @@ size_t ck_list_ones(enum cpu_level cpu, const uint64_t *bitmap, uint64_t first_w
                     uint64_t *list);
 
 /* The ones before each block of `block` words, and then their total. */
-INLINE uint64_t *ones_before_blocks(struct job *job, const uint64_t *bitmap, uint64_t words,
-                                    uint64_t block)
-{
-    uint64_t *before = ck_alloc(job, div_up(words, block) + 1, sizeof *before);
-    for (uint64_t first = 0, ones = 0; before && first < words; first += block) {
-        for (uint64_t word = first; word < min64(words, first + block); word++)
-            ones += count_ones(bitmap[word]);
-        before[first / block + 1] = ones;
-    }
-    return before;
-}
+uint64_t *ck_ones_before_blocks(struct job *job, const uint64_t *bitmap, uint64_t words,
+                                uint64_t block);
 
 /* The ones before each word. */
 struct ranked {
@@ -87,19 +78,7 @@ struct ranked {
     uint64_t ones;
 };
 
-INLINE bool rank_bitmap(struct job *job, const uint64_t *bitmap, uint64_t bits,
-                        struct ranked *ranked)
-{
-    struct positions before;
-    TRY(positions_allocate(job, bits / 64 + 1, bits, &before));
-    uint64_t ones = 0;
-    for (uint64_t word = 0; word <= bits / 64; word++) {
-        set_position(before, word, ones);
-        ones += count_ones(bitmap[word]);
-    }
-    *ranked = (struct ranked){bitmap, before, ones};
-    return true;
-}
+bool ck_rank_bitmap(struct job *job, const uint64_t *bitmap, uint64_t bits, struct ranked *ranked);
 
 /* The ones before `index`. */
 INLINE uint64_t rank_at(const struct ranked *ranked, uint64_t index)

@@ -50,7 +50,7 @@ struct crew {
     _Atomic int leader_core;
 };
 
-/* By the crew's size: the leader may change job->threads between loops, while helpers wait. */
+/* By the crew's size: a scan that is short of memory lowers job->threads, while helpers wait. */
 static bool is_crowded(const struct crew *crew)
 {
     return crew->size > crew->job->cpus;
@@ -267,7 +267,8 @@ bool ck_parallel_then(struct job *job, struct loop loop, block_fn finish)
         .blocks = div_up(loop.items, loop.block_size),
         .scratch_stride = div_up(loop.scratch_size, 64) * 64,
     };
-    run.threads = (unsigned)max64(1, min64(run.blocks, job->threads));
+    const unsigned most = loop.most_threads ? loop.most_threads : job->threads;
+    run.threads = (unsigned)max64(1, min64(run.blocks, min64(most, job->threads)));
     /* Small pages: a short loop touches little of its scratch. */
     const uint64_t size = run.threads * run.scratch_stride;
     TRY(run.scratch = run.blocks / 8 > run.threads ? ck_alloc(job, size, 1)

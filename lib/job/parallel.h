@@ -25,6 +25,7 @@ struct loop {
     block_fn work;   /* runs on any worker; blocks start in order */
     block_fn commit; /* runs after `work` on the same worker, one block after another */
     void *context;
+    unsigned most_threads; /* 0 for all of the job's */
 };
 
 /* Reports progress over the current span, and stops at the first failure. */

@@ -63,14 +63,12 @@ bool __wrap_ck_parallel_then(struct job *job, struct loop loop, block_fn finish)
     loop.work = work;
     loop.commit = loop.commit ? commit : NULL;
     loop.context = &timed;
-    const bool counts = depth == 0 && loop.items > loop.block_size && job->threads > 1;
-    const unsigned threads = job->threads;
+    const bool counts = depth == 0 && loop.items > loop.block_size && loop.most_threads != 1;
+    loop.most_threads = 1;
     const double started = now();
-    job->threads = 1;
     depth++;
     const bool done = __real_ck_parallel_then(job, loop, finish_block);
     depth--;
-    job->threads = threads;
     const double shared = counts ? now() - started - timed.commits : 0;
     stage.shared += shared;
     total.shared += shared;

@@ -84,10 +84,26 @@ TARGET_AVX2 static struct comparison compare_avx2(const uint8_t *text, const uin
     return shift == 0 ? compare_vectors(text, pattern, depth, 0)
                       : compare_vectors(text, pattern, depth, 1);
 }
+
+/* For bytes. */
+TARGET_AVX512 static struct comparison compare_avx512(const uint8_t *text, const uint8_t *pattern,
+                                                      unsigned depth, unsigned shift)
+{
+    (void)shift;
+    struct comparison result = {0, UINT64_MAX};
+    for (unsigned at = 0; at < depth && (at < 3 || result.equal); at++) {
+        const __m512i codes = _mm512_loadu_si512(text + at);
+        const __m512i code = _mm512_set1_epi8((char)pattern[at]);
+        result.greater |= result.equal & _mm512_cmpgt_epu8_mask(codes, code);
+        result.equal &= _mm512_cmpeq_epi8_mask(codes, code);
+    }
+    return result;
+}
 #endif
 
 compare_fn ck_compare_kernel(enum cpu_level cpu, unsigned shift)
 {
     return shift == 2 ? compare_portable
-                      : BY_CPU(cpu, compare_portable, compare_avx2, compare_avx2);
+                      : BY_CPU(cpu, compare_portable, compare_avx2,
+                               shift == 0 ? compare_avx512 : compare_avx2);
 }

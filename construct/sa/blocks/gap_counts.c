@@ -82,31 +82,49 @@ static bool sort_carries(struct job *job, uint64_t unit, uint64_t units, struct 
     return true;
 }
 
+/* Gaps that are copied at once if none is long, as most are not. A unit has a multiple of them. */
+#define GROUP_GAPS 32u
+
+/* Appends a group's gaps at `bytes`, and returns their end. Clears `high`. */
+static uint8_t *encode_group(const uint8_t *low, uint32_t *high, uint8_t *bytes, uint64_t *total)
+{
+    uint32_t any_long = 0;
+    uint32_t sum = 0;
+    for (size_t k = 0; k < GROUP_GAPS; k++) {
+        any_long |= high[k] | (low[k] == LONG_GAP);
+        sum += low[k];
+    }
+    *total += sum;
+    if (!any_long)
+        return (uint8_t *)memcpy(bytes, low, GROUP_GAPS) + GROUP_GAPS;
+    for (size_t k = 0; k < GROUP_GAPS; k++) {
+        const uint64_t gap = (uint64_t)high[k] << 8 | low[k];
+        *total += gap - low[k];
+        store64(bytes, gap < LONG_GAP ? gap : gap << 8 | LONG_GAP);
+        bytes += gap < LONG_GAP ? 1 : LONG_GAP_SIZE;
+        high[k] = 0;
+    }
+    return bytes;
+}
+
 static bool store_unit(void *context, const struct block *block)
 {
     const struct storing *storing = context;
     const uint8_t *low = storing->gaps->low + block->first;
     const size_t count = block->count;
+    ASSERT(count % GROUP_GAPS == 0);
     uint32_t *high = block->scratch; /* zero between units */
     uint8_t *bytes = (uint8_t *)(high + count);
     for (uint64_t k = block->index ? storing->carry_ends[block->index - 1] : 0;
          k < storing->carry_ends[block->index]; k++)
         high[position_at(storing->carries, k) - block->first]++;
     uint64_t total = 0;
-    size_t size = 0;
-    for (size_t k = 0; k < count; k++) {
-        const uint64_t gap = (uint64_t)high[k] << 8 | low[k];
-        total += gap;
-        if (gap < LONG_GAP) {
-            bytes[size++] = (uint8_t)gap;
-        } else {
-            store64(bytes + size, gap << 8 | LONG_GAP);
-            size += LONG_GAP_SIZE;
-            high[k] = 0;
-        }
-    }
+    uint8_t *end = bytes;
+    for (size_t k = 0; k < count; k += GROUP_GAPS)
+        end = encode_group(low + k, high + k, end, &total);
     storing->totals[block->index] = total;
-    return ck_piece_put(storing->piece, chunk_key(GAP_SIZES, block->index), bytes, size);
+    return ck_piece_put(storing->piece, chunk_key(GAP_SIZES, block->index), bytes,
+                        (size_t)(end - bytes));
 }
 
 bool ck_gaps_store(const struct block_sorter *sorter, const struct gap_counts *gaps,

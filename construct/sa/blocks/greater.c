@@ -192,8 +192,11 @@ bool ck_greater_compare(const struct block_sorter *sorter, uint64_t slice)
     struct pattern *pattern = &comparing.pattern;
     *pattern = (struct pattern){.sorter = sorter,
                                 .length = min64(layout.slice, sorter->text.length - own)};
+    /* In an ordinary text next to no suffix has an entry, so few pages are touched. */
+    pattern->agreement.size = position_size(job, pattern->length);
+    const uint64_t agreement_size = pattern->length * pattern->agreement.size;
     TRY((pattern->codes = ck_alloc(job, (pattern->length << sorter->shift) + TEXT_PADDING, 1)) &&
-        positions_allocate(job, pattern->length, pattern->length, &pattern->agreement) &&
+        (pattern->agreement.bytes = ck_alloc_sparse(job, agreement_size, agreement_size)) &&
         ck_symbols_read(job, &sorter->text, own, pattern->length, sorter->shift, pattern->codes) &&
         match_with_itself(pattern) &&
         (pattern->out = ck_piece_create(&sorter->shelf, piece_number(PIECE_GREATER, slice))));

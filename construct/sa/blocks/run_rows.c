@@ -23,7 +23,11 @@ bool ck_run_put(const struct block_sorter *sorter, struct sorted_run *run, uint6
                 size_t count, uint64_t *positions, const void *symbols)
 {
     const uint64_t unit = first / sorter->layout.unit;
+    /* Only 0 wraps around. A loop with no branch takes a vector at a time. */
+    uint64_t wrapped = 0;
     for (size_t k = 0; k < count; k++)
+        wrapped |= positions[k] - 1;
+    for (size_t k = 0; wrapped == UINT64_MAX && k < count; k++)
         if (positions[k] == 0)
             run->first_row = first + k;
     uint64_t size = div_up(count * run_width(run), 8);

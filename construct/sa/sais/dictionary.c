@@ -82,13 +82,18 @@ INLINE void try_recent(const struct dictionary *dictionary, const uint64_t *posi
     const uint8_t *text = dictionary->text;
     const struct dictionary_slot *recent = dictionary->recent;
     uint8_t missed[DICTIONARY_BATCH];
+    uint32_t homes[DICTIONARY_BATCH];
     for (size_t k = 0; k < count; k++) {
         const uint64_t length = length_of(positions, k);
-        const uint64_t key = padded_word(text + positions[k], length);
-        const struct dictionary_slot slot = recent[home_of(RECENT_SLOTS, key)];
+        const uint64_t key = others->keys[k] = padded_word(text + positions[k], length);
+        homes[k] = (uint32_t)home_of(RECENT_SLOTS, key);
+        __builtin_prefetch(&recent[homes[k]]);
+        missed[k] = length > 8;
+    }
+    for (size_t k = 0; k < count; k++) {
+        const struct dictionary_slot slot = recent[homes[k]];
         put(numbers, k, slot.entry);
-        others->keys[k] = key;
-        missed[k] = (slot.key != key) | (length > 8);
+        missed[k] |= slot.key != others->keys[k];
     }
     others->count = ck_list_equal(dictionary->cpu, missed, count, true, others->places);
     for (size_t k = 0; k < others->count; k++)

@@ -1,4 +1,4 @@
-/* The distinct LMS substrings in one slice of a byte text, numbered as they are met. A dictionary
+/* The distinct LMS substrings in some blocks of a byte text, numbered as they are met. A dictionary
  * belongs to one thread, and lives in memory that it is given. */
 #ifndef CK_SAIS_DICTIONARY_H
 #define CK_SAIS_DICTIONARY_H

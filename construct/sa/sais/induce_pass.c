@@ -140,10 +140,47 @@ INLINE size_t list_group(const struct view *view, const struct block *block, uin
     return count;
 }
 
-INLINE size_t list_candidates(const struct view *view, struct block block)
+#ifdef HAVE_X86_KERNELS
+/* For `steps`, a multiple of 16, of flagged entries of 4 bytes. The processor loads each aligned
+ * lane whole, as load_entry() asks, which the thread sanitizer cannot know. */
+__attribute__((no_sanitize("thread"))) TARGET_AVX512 static size_t
+list_avx512(const uint32_t *first_entry, bool s_pass, uint32_t steps, struct batch *batch)
+{
+    const __m512i lanes = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+    const __m512i order = s_pass ? _mm512_sub_epi32(_mm512_set1_epi32(15), lanes) : lanes;
+    size_t count = 0;
+    for (uint32_t step = 0; step < steps; step += 16) {
+        const __m512i entries = _mm512_permutexvar_epi32(
+            order, *(const __m512i_u *)(s_pass ? first_entry - step - 15 : first_entry + step));
+        const __mmask16 chosen = s_pass ? _mm512_movepi32_mask(entries)
+                                        : _mm512_cmpgt_epi32_mask(entries, _mm512_setzero_si512());
+        const __m512i numbers = _mm512_add_epi32(lanes, _mm512_set1_epi32((int)step));
+        const __m512i listed = _mm512_mask_compress_epi32(entries, chosen, entries);
+        _mm512_storeu_si512(batch->steps + count,
+                            _mm512_mask_compress_epi32(numbers, chosen, numbers));
+        _mm512_storeu_si512(batch->entries + count,
+                            _mm512_cvtepu32_epi64(_mm512_castsi512_si256(listed)));
+        _mm512_storeu_si512(batch->entries + count + 8,
+                            _mm512_cvtepu32_epi64(_mm512_extracti64x4_epi64(listed, 1)));
+        count += count_ones(chosen);
+    }
+    return count;
+}
+#endif
+
+INLINE size_t list_candidates(enum cpu_level cpu, const struct view *view, struct block block)
 {
     size_t count = 0;
     uint32_t step = 0;
+#ifdef HAVE_X86_KERNELS
+    if (cpu == CPU_AVX512 && view->shape.flagged && view->shape.entry_shift == 2) {
+        step = (uint32_t)block.count / 16 * 16;
+        count = list_avx512((const void *)address(view->sa, mirror(view, block.first)),
+                            view->shape.s_pass, step, block.scratch);
+    }
+#else
+    (void)cpu;
+#endif
     for (; step + STORE_GROUP <= block.count; step += STORE_GROUP)
         count = list_group(view, &block, step, STORE_GROUP, count);
     for (; step < block.count; step++)
@@ -164,7 +201,7 @@ INLINE void fetch_block(const struct pass *pass, const struct block *block, stru
     const struct view view = view_of(pass, shape);
     struct batch *batch = block->scratch;
     const uint64_t first = block->first;
-    const size_t count = list_candidates(&view, *block);
+    const size_t count = list_candidates(pass->level->job->cpu, &view, *block);
     for (size_t k = 0; k < AHEAD && k < count; k++)
         prefetch_symbols(&view, batch->entries[k]);
     size_t kept = 0;
@@ -340,7 +377,6 @@ bool ck_induce_pass(const struct level *level, bool s_pass, struct level_array c
     struct job *job = level->job;
     /* In a short text, large blocks would make most rows late. */
     const uint64_t steps = min64(block_rows(job, BLOCK_STEPS), max64(64, level->length / 256));
-    const unsigned all_threads = job->threads;
     struct pass pass = {
         .level = level,
         .s_pass = s_pass,
@@ -348,17 +384,15 @@ bool ck_induce_pass(const struct level *level, bool s_pass, struct level_array c
         .l_ends = l_ends,
         .flag = entry_flag(level),
         .block_shift = bit_width(steps) - 1,
-        .threads = steps < block_rows(job, 1024) ? 1 : (unsigned)min64(all_threads, MAX_THREADS),
+        .threads = steps < block_rows(job, 1024) ? 1 : (unsigned)min64(job->threads, MAX_THREADS),
     };
-    job->threads = pass.threads;
-    const bool done = ck_parallel_then(job,
-                                       (struct loop){.items = level->length,
-                                                     .block_size = (size_t)1 << pass.block_shift,
-                                                     .scratch_size = sizeof(struct batch),
-                                                     .work = fetch_rows,
-                                                     .commit = place_rows,
-                                                     .context = &pass},
-                                       store_rows);
-    job->threads = all_threads;
-    return done;
+    return ck_parallel_then(job,
+                            (struct loop){.items = level->length,
+                                          .block_size = (size_t)1 << pass.block_shift,
+                                          .scratch_size = sizeof(struct batch),
+                                          .work = fetch_rows,
+                                          .commit = place_rows,
+                                          .context = &pass,
+                                          .most_threads = pass.threads},
+                            store_rows);
 }

@@ -115,7 +115,7 @@ bool ck_list_positions(const struct level *level, const uint64_t *bitmap, struct
     struct listing listing = {.cpu = level->job->cpu,
                               .bitmap = bitmap,
                               .list = list,
-                              .starts = ones_before_blocks(level->job, bitmap, words, block)};
+                              .starts = ck_ones_before_blocks(level->job, bitmap, words, block)};
     TRY(listing.starts && ck_parallel(level->job, (struct loop){.items = words,
                                                                 .block_size = block,
                                                                 .work = list_block,

@@ -169,16 +169,21 @@ static bool sort_buckets(void *context, const struct block *block)
     return true;
 }
 
-static void find_buckets(const struct sorter *sorter, const uint64_t *positions, size_t count,
-                         uint64_t *restrict buckets)
+INLINE void find_buckets(const struct sorter *sorter, const uint64_t *positions, size_t count,
+                         const uint64_t *cursors, uint64_t *restrict buckets, unsigned text_shift)
 {
-    const struct keys keys = sorter->keys;
+    struct keys keys = sorter->keys;
+    keys.text.shift = text_shift;
     const unsigned symbols = sorter->bucket_symbols;
     const unsigned shift = sorter->bucket_shift;
-    for (size_t k = 0; k < count; k++)
+    for (size_t k = 0; k < count; k++) {
+        /* The processor's own prefetcher rests while the last batch is scattered. */
+        __builtin_prefetch(address(keys.text, positions[k] + LIST_WORDS * UINT64_C(64)));
         buckets[k] = (symbols == 1 ? get(keys.text, positions[k])
                                    : pack_symbols(&keys, positions[k], symbols)) >>
                      shift;
+        __builtin_prefetch(cursors + buckets[k], 1);
+    }
 }
 
 /* Counts a slice's LMS suffixes per bucket, or moves them there. */
@@ -192,7 +197,10 @@ static bool distribute_slice(void *context, const struct block *block)
     for (size_t done = 0; done < block->count; done += LIST_WORDS) {
         const size_t count = ck_list_ones(sorter->level->job->cpu, sorter->lms, block->first + done,
                                           min64(LIST_WORDS, block->count - done), positions);
-        find_buckets(sorter, positions, count, rows);
+        if (sorter->keys.text.shift == 2)
+            find_buckets(sorter, positions, count, cursors, rows, 2);
+        else
+            find_buckets(sorter, positions, count, cursors, rows, sorter->keys.text.shift);
         for (size_t k = 0; k < count; k++)
             rows[k] = cursors[rows[k]]++;
         if (sorter->scattering)

@@ -1,12 +1,14 @@
 /* Names the LMS substrings of a byte text in one scan. In real texts few of them differ, so each
- * slice of the text collects its distinct ones in a hash table, and only those are sorted. */
+ * thread collects the distinct ones of its blocks in a hash table, and only those are sorted. */
 #include "construct/sa/sais/dictionary.h"
 #include "lib/bits/key_sort.h"
 
 #include <stdlib.h>
 
-/* More slices would mostly collect the same substrings again. */
-#define MAX_SLICES 4u
+/* More tables would mostly collect the same substrings again. */
+#define MOST_TABLES 4u
+/* Of the text in a block: enough that a passage's own words mostly go to one table. */
+#define BLOCK_SYMBOLS (1u << 19)
 /* Their entries stay in the second cache level from naming to handing out. */
 #define BLOCK_PAIRS 4096u
 /* At most half of all positions are LMS, and a batch may start with one and end with two more. */
@@ -15,15 +17,18 @@
 struct naming {
     const struct level *level;
     const uint64_t *lms;
-    const uint64_t *starts; /* in the reduced text, per slice */
+    struct loop over_words; /* of `lms` */
+    const uint64_t *starts; /* in the reduced text, per block */
+    uint8_t *owners;        /* per block: the table that has its substrings */
     struct level_array names;
-    bool narrow; /* whether the names are to take 2 bytes */
+    unsigned name_shift; /* in the end */
+    unsigned tables;
     uint64_t most_slots;
-    struct entry *entries; /* most_slots / 2 per slice; in the end, their keys are their names */
+    struct entry *entries; /* most_slots / 2 per table; in the end, their keys are their names */
     struct dictionary_slot *slots;
-    uint64_t entry_counts[MAX_SLICES];
+    struct dictionary dictionaries[MOST_TABLES];
     _Atomic bool overflowed;
-    struct pair *pairs; /* of all slices, in the space of their tables: first bytes, and entry */
+    struct pair *pairs; /* of all tables, in the space of their slots: first bytes, and entry */
     const uint64_t *borders; /* of blocks of sorted pairs, which part no equal keys */
     uint64_t sigma;
 };
@@ -35,22 +40,18 @@ INLINE uint64_t padded_key(const uint8_t *text, uint64_t position, uint64_t leng
     return __builtin_bswap64(padded_word(text + position + depth, length - depth));
 }
 
-static bool collect_slice(void *context, const struct block *block)
+static bool collect_block(void *context, const struct block *block)
 {
     struct naming *naming = context;
-    struct dictionary dictionary = {
-        .cpu = naming->level->job->cpu,
-        .text = naming->level->text.bytes,
-        .most_slots = naming->most_slots,
-        .recent = memset(block->scratch, 0, RECENT_SLOTS * sizeof(struct dictionary_slot)),
-        .slots = naming->slots + block->index * naming->most_slots,
-        .entries = naming->entries + block->index * naming->most_slots / 2,
-    };
+    /* A copy, as the threads' own would share cache lines. */
+    struct dictionary dictionary = naming->dictionaries[block->worker];
+    dictionary.recent = block->scratch;
+    naming->owners[block->index] = (uint8_t)block->worker;
     const uint64_t words = div_up(naming->level->length, 64);
     const uint64_t end = naming->starts[block->index + 1];
     uint64_t positions[DICTIONARY_BATCH + LIST_SLACK] = {0};
     size_t have = 0;
-    /* A slice's last substring ends in a later slice; the sentinel's ends at itself. */
+    /* A block's last substring ends in a later block; the sentinel's ends at itself. */
     for (uint64_t word = block->first, at = naming->starts[block->index];
          at < end && !naming->overflowed; word += BATCH_WORDS) {
         have += ck_list_ones(naming->level->job->cpu, naming->lms, word,
@@ -65,10 +66,8 @@ static bool collect_slice(void *context, const struct block *block)
         at += count;
         positions[0] = positions[have - 1];
         have = 1;
-        if ((word - block->first) % 65536 == 0)
-            TRY(ck_progress(naming->level->job, word - block->first, block->count));
     }
-    naming->entry_counts[block->index] = dictionary.entry_count;
+    naming->dictionaries[block->worker] = dictionary;
     return true;
 }
 
@@ -92,9 +91,9 @@ static bool list_entries(void *context, const struct block *block)
 {
     const struct naming *naming = context;
     struct pair *pairs = naming->pairs;
-    for (uint64_t slice = 0; slice < block->index; slice++)
-        pairs += naming->entry_counts[slice];
-    for (uint64_t k = 0; k < naming->entry_counts[block->index]; k++) {
+    for (uint64_t table = 0; table < block->index; table++)
+        pairs += naming->dictionaries[table].entry_count;
+    for (uint64_t k = 0; k < naming->dictionaries[block->index].entry_count; k++) {
         const uint64_t number = block->index * naming->most_slots / 2 + k;
         const struct entry *entry = &naming->entries[number];
         pairs[k] = (struct pair){
@@ -147,15 +146,15 @@ static bool hand_out_names(void *context, const struct block *block)
     return true;
 }
 
-/* Sorts the entries of all slices, and gives each its name. */
-static bool name_entries(struct naming *naming, unsigned slices)
+/* Sorts the entries of all tables, and gives each its name. */
+static bool name_entries(struct naming *naming)
 {
     struct job *job = naming->level->job;
     uint64_t count = 0;
-    for (unsigned slice = 0; slice < slices; slice++)
-        count += naming->entry_counts[slice];
+    for (unsigned table = 0; table < naming->tables; table++)
+        count += naming->dictionaries[table].entry_count;
     naming->pairs = (void *)naming->slots;
-    TRY(ck_parallel(job, (struct loop){.items = slices,
+    TRY(ck_parallel(job, (struct loop){.items = naming->tables,
                                        .block_size = 1,
                                        .work = list_entries,
                                        .context = naming}) &&
@@ -177,84 +176,132 @@ static bool name_entries(struct naming *naming, unsigned slices)
                             hand_out_names);
 }
 
-static bool rename_slice(void *context, const struct block *block)
+/* A dense copy of a table's names stays in the cache better than its entries. */
+static uint32_t *dense_names(const struct naming *naming, uint64_t table)
+{
+    return (uint32_t *)naming->dictionaries[table].slots;
+}
+
+static bool copy_names(void *context, const struct block *block)
 {
     const struct naming *naming = context;
-    const uint64_t slice = block->index;
-    /* A dense copy of the names stays in the cache better than the entries. */
-    uint32_t *names = (uint32_t *)(naming->slots + slice * naming->most_slots);
-    for (uint64_t k = 0; k < naming->entry_counts[slice]; k++)
-        names[k] = (uint32_t)naming->entries[slice * naming->most_slots / 2 + k].key;
-    const struct level_array text = naming->names;
-    const uint64_t end = naming->starts[slice + 1];
-    const uint64_t first = naming->starts[slice];
-    if (!naming->narrow) {
-        for (uint64_t at = first; at < end; at++)
-            put(text, at, names[get(text, at)]);
-        return true;
-    }
-    /* From the back, and to the back of the slice, so that no number is overwritten unread. */
-    uint8_t *to = address(text, end);
-    for (uint64_t at = end; at-- > first;)
-        memcpy(to -= sizeof(uint16_t), &names[get(text, at)], sizeof(uint16_t));
+    const struct dictionary *dictionary = &naming->dictionaries[block->index];
+    uint32_t *names = dense_names(naming, block->index);
+    for (uint64_t k = 0, count = dictionary->entry_count; k < count; k++)
+        names[k] = (uint32_t)dictionary->entries[k].key;
     return true;
 }
 
-/* Closes the gaps between the slices' narrow names. */
-static void join_slices(const struct naming *naming, unsigned slices)
+/* Narrow names move towards the back. So the blocks are taken from there, and one is stored only
+ * after its turn, when all that it overwrites has been read. */
+static uint64_t from_the_back(const struct naming *naming, const struct block *block)
 {
-    uint8_t *to = address(naming->names, naming->starts[slices]);
-    for (unsigned slice = slices; slice-- > 0;) {
-        const uint64_t end = naming->starts[slice + 1];
-        const uint64_t size = (end - naming->starts[slice]) * sizeof(uint16_t);
-        to -= size;
-        if (slice + 1 < slices)
-            memmove(to, address(naming->names, end) - size, size);
-    }
+    return div_up(naming->over_words.items, naming->over_words.block_size) - 1 - block->index;
+}
+
+static bool rename_block(void *context, const struct block *block)
+{
+    const struct naming *naming = context;
+    const uint64_t number = from_the_back(naming, block);
+    const uint32_t *names = dense_names(naming, naming->owners[number]);
+    const struct level_array text = from(naming->names, naming->starts[number]);
+    const uint64_t count = naming->starts[number + 1] - naming->starts[number];
+    uint16_t *narrow = block->scratch;
+    if (naming->name_shift == 1)
+        for (uint64_t k = 0; k < count; k++)
+            narrow[k] = (uint16_t)names[get(text, k)];
+    else
+        for (uint64_t k = 0; k < count; k++)
+            put(text, k, names[get(text, k)]);
+    return true;
+}
+
+static bool take_turn(void *context, const struct block *block)
+{
+    (void)context;
+    (void)block;
+    return true;
+}
+
+static bool store_narrow(void *context, const struct block *block)
+{
+    const struct naming *naming = context;
+    const uint64_t number = from_the_back(naming, block);
+    const uint64_t total = naming->starts[number + block->index + 1];
+    memcpy(address(naming->names, total) - (total - naming->starts[number]) * sizeof(uint16_t),
+           block->scratch,
+           (naming->starts[number + 1] - naming->starts[number]) * sizeof(uint16_t));
+    return true;
+}
+
+static bool rename_text(struct naming *naming)
+{
+    struct job *job = naming->level->job;
+    const bool narrow = naming->name_shift == 1;
+    struct loop loop = naming->over_words;
+    loop.scratch_size = narrow ? (32 * loop.block_size + 1) * sizeof(uint16_t) : 0;
+    loop.work = rename_block;
+    loop.commit = narrow ? take_turn : NULL;
+    return ck_parallel(job, (struct loop){.items = naming->tables,
+                                          .block_size = 1,
+                                          .work = copy_names,
+                                          .context = naming}) &&
+           ck_parallel_then(job, loop, narrow ? store_narrow : NULL);
+}
+
+static bool collect(struct naming *naming)
+{
+    struct job *job = naming->level->job;
+    struct loop loop = naming->over_words;
+    naming->entries = (void *)(naming->slots + naming->tables * naming->most_slots);
+    for (unsigned table = 0; table < naming->tables; table++)
+        naming->dictionaries[table] =
+            (struct dictionary){.cpu = job->cpu,
+                                .text = naming->level->text.bytes,
+                                .most_slots = naming->most_slots,
+                                .slots = naming->slots + table * naming->most_slots,
+                                .entries = naming->entries + table * naming->most_slots / 2};
+    loop.scratch_size = RECENT_SLOTS * sizeof(struct dictionary_slot);
+    loop.work = collect_block;
+    loop.most_threads = naming->tables;
+    return (naming->starts =
+                ck_ones_before_blocks(job, naming->lms, loop.items, loop.block_size)) &&
+           (naming->owners = ck_alloc(job, div_up(loop.items, loop.block_size), 1)) &&
+           ck_parallel(job, loop);
 }
 
 bool ck_name_by_hash(const struct level *level, struct reduction *reduction)
 {
     struct job *job = level->job;
-    const uint64_t words = div_up(level->length, 64);
-    const uint64_t wanted = min64(div_up(level->length, block_rows(job, 1 << 20)), job->threads);
-    const uint64_t slice_words = div_up(words, min64(wanted, MAX_SLICES));
-    const unsigned slices = (unsigned)div_up(words, slice_words);
+    const size_t block = block_rows(job, BLOCK_SYMBOLS);
+    const unsigned tables =
+        (unsigned)min64(min64(div_up(level->length, 2 * block), job->threads), MOST_TABLES);
     const uint64_t first_name = level->length - reduction->lms_count;
     const struct space space = free_space(level, 0, first_name);
-    const uint64_t affordable = min64(space.size / slices / BYTES_PER_SLOT, UINT64_C(1) << 30);
+    const uint64_t affordable = min64(space.size / tables / BYTES_PER_SLOT, UINT64_C(1) << 30);
     if (affordable < DICTIONARY_FIRST_SLOTS)
         return true;
 
     struct naming naming = {
         .level = level,
         .lms = reduction->positions,
-        .starts = ones_before_blocks(job, reduction->positions, words, slice_words),
+        .over_words = {.items = div_up(level->length, 64),
+                       .block_size = block / 64,
+                       .context = &naming},
         .names = from(level->sa, first_name),
+        .tables = tables,
         .most_slots = UINT64_C(1) << (bit_width(affordable) - 1),
         .slots = (void *)space.bytes,
     };
-    naming.entries = (void *)(naming.slots + slices * naming.most_slots);
-    TRY(naming.starts &&
-        ck_parallel(job,
-                    (struct loop){.items = words,
-                                  .block_size = slice_words,
-                                  .scratch_size = RECENT_SLOTS * sizeof(struct dictionary_slot),
-                                  .work = collect_slice,
-                                  .context = &naming}));
+    TRY(collect(&naming));
     if (naming.overflowed)
         return true;
+    TRY(name_entries(&naming));
     reduction->length = reduction->lms_count;
-    TRY(name_entries(&naming, slices));
     reduction->sigma = naming.sigma;
     /* As for DNA. The next level reads its text at random, and half the size misses less. */
-    naming.narrow = reduction->sigma <= (job->tiny ? 32 : UINT16_MAX + 1);
-    TRY(ck_parallel(
-        job,
-        (struct loop){.items = slices, .block_size = 1, .work = rename_slice, .context = &naming}));
-    if (naming.narrow) {
-        join_slices(&naming, slices);
+    if (reduction->sigma <= (job->tiny ? 32 : UINT16_MAX + 1))
         reduction->name_shift = 1;
-    }
-    return true;
+    naming.name_shift = reduction->name_shift;
+    return rename_text(&naming);
 }

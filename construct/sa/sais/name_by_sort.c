@@ -144,9 +144,9 @@ bool ck_name_by_sort(const struct level *level, struct reduction *reduction)
         TRY(drop_unique(&naming, reduction, rows));
     naming.starts[count / 64] &= low_bits(count % 64);
 
-    naming.names_before = ones_before_blocks(job, naming.starts, div_up(count, 64), block / 64);
+    naming.names_before = ck_ones_before_blocks(job, naming.starts, div_up(count, 64), block / 64);
     TRY(naming.names_before &&
-        rank_bitmap(job, reduction->positions, level->length, &naming.ranks));
+        ck_rank_bitmap(job, reduction->positions, level->length, &naming.ranks));
     reduction->length = naming.ranks.ones;
     reduction->sigma = naming.names_before[div_up(count, block)];
     naming.names = from(level->sa, level->length - reduction->length);

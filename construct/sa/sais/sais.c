@@ -79,7 +79,7 @@ static bool solve(const struct level *level, const struct reduction *reduction)
     if (!reduction->open_rows)
         return true;
     const uint64_t words = div_up(reduction->lms_count, 64);
-    TRY(mapping.open_before = ones_before_blocks(job, reduction->open_rows, words, block / 64));
+    TRY(mapping.open_before = ck_ones_before_blocks(job, reduction->open_rows, words, block / 64));
     return ck_parallel(job, (struct loop){.items = words,
                                           .block_size = block / 64,
                                           .work = fill_open_rows,

@@ -155,12 +155,11 @@ bool ck_append_rrr(struct job *job, struct file *index, const struct vector *bit
                           .blocks = bits->length / BLOCK_BITS + 1,
                           .seams = seams_of(job, index)};
     fill_binomials(&coder);
-    struct loop loop = {coder.blocks,
-                        (size_t)RUN_BLOCKS * (job->tiny ? 1 : TASK_RUNS),
-                        sizeof(struct buffers),
-                        sum_task,
-                        NULL,
-                        &coder};
+    struct loop loop = {.items = coder.blocks,
+                        .block_size = (size_t)RUN_BLOCKS * (job->tiny ? 1 : TASK_RUNS),
+                        .scratch_size = sizeof(struct buffers),
+                        .work = sum_task,
+                        .context = &coder};
     const uint64_t tasks = div_up(loop.items, loop.block_size);
     TRY((coder.sums = ck_table_allocate(job, tasks, SUM_COLUMNS * sizeof(uint64_t))) &&
         ck_share(job, loop) && ck_table_to_starts(job, coder.sums, tasks, SUM_COLUMNS));

@@ -29,9 +29,11 @@ static bool read_block(const struct pass *pass, const struct block *block, size_
 
 static bool run_pass(struct pass *pass, block_fn work)
 {
-    return ck_share(pass->job,
-                    (struct loop){words_of(&pass->tally->bits) + 1, mark_words(pass->job),
-                                  sizeof(struct buffers), work, NULL, pass});
+    return ck_share(pass->job, (struct loop){.items = words_of(&pass->tally->bits) + 1,
+                                             .block_size = mark_words(pass->job),
+                                             .scratch_size = sizeof(struct buffers),
+                                             .work = work,
+                                             .context = pass});
 }
 
 static bool count_block(void *context, const struct block *block)

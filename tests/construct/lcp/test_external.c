@@ -1,6 +1,7 @@
 /* The external LCP step with tiny segments: against the definition and the in-memory bytes, on 1 to
  * 5 ranks, and after an interruption or damage. */
 #include "construct/lcp/external/external_layout.h"
+#include "construct/lcp/external/pairs.h"
 #include "tests/support/forked_ranks.h"
 #include "tests/support/support.h"
 #include "tests/support/texts.h"
@@ -316,18 +317,38 @@ START_TEST(notices_damage_while_running)
 }
 END_TEST
 
+/* Suffixes at either end of `segment` and of the last one, in enough rows to fill vectors. */
+static void check_borders(enum cpu_level cpu, const struct external_layout *layout,
+                          uint64_t segment)
+{
+    static struct row_pairs pairs;
+    const uint64_t length = layout->segment_length;
+    uint64_t sa[1 + 70];
+    uint32_t bwt[COUNT_OF(sa)];
+    for (size_t k = 0; k < COUNT_OF(sa); k++) {
+        sa[k] = (k % 3 == 2 ? layout->segments - 1 : segment) * length + k % 2 * (length - 1);
+        set_symbol(bwt, layout->shift, k, k / 5);
+    }
+    ck_find_pairs(cpu, layout, sa, bwt, COUNT_OF(sa) - 1, &pairs);
+    for (size_t k = 1; k < COUNT_OF(sa); k++) {
+        const uint64_t low = min64(sa[k - 1], sa[k]);
+        const uint64_t high = max64(sa[k - 1], sa[k]);
+        EXPECT(pairs.buckets[k - 1] == high / length * (high / length + 1) / 2 + low / length &&
+                   pairs.low[k - 1] == 2 * (low % length) + (k % 5 == 0) &&
+                   pairs.high[k - 1] == 2 * (high % length) + (sa[k] > sa[k - 1]),
+               "form %u, segment %zu, row %zu", cpu, (size_t)segment, k);
+    }
+}
+
 /* No text this long is built, so the arithmetic is held to whole-number division. */
 static void check_layout(const struct job *job, const struct corpus *corpus)
 {
     const struct external_layout layout = ck_layout(job, corpus);
     ck_assert(job_fits(job, layout.memory));
     ck_assert_uint_lt(pair_streams(&layout) + job->threads, UINT32_MAX);
-    for (uint64_t segment = 0; segment < layout.segments; segment++) {
-        const uint64_t first = segment * layout.segment_length;
-        EXPECT(segment_of(&layout, first) == segment &&
-                   segment_of(&layout, first + layout.segment_length - 1) == segment,
-               "segment %zu", (size_t)segment);
-    }
+    for (enum cpu_level cpu = CPU_PORTABLE; cpu <= ck_cpu_best(); cpu++)
+        for (uint64_t segment = 0; segment < layout.segments; segment++)
+            check_borders(cpu, &layout, segment);
     uint8_t bytes[2 * 10 + RECORD_SLACK] = {0};
     const size_t size = record_size(layout.field_width);
     const struct record_fields greatest = {2 * layout.segment_length - 1,
