@@ -62,8 +62,8 @@ bool ck_open_array(struct build *build, enum product product, struct vector *vec
 {
     const struct corpus *corpus = &build->corpus;
     if (product == PRODUCT_TEXT && build->in_memory[product])
-        return ck_vector_in_memory(build->job, build->in_memory[product], corpus->length,
-                                   8u << code_shift(corpus), "the text", vector);
+        return ck_vector_in_memory(build->job, (uint8_t *)build->in_memory[product] + TEXT_HEADER,
+                                   corpus->length, 8, "the text", vector);
     const uint64_t length =
         div_up(corpus->length, product == PRODUCT_SAMPLES ? build->plan.sample_rate : 1);
     const bool symbols = product == PRODUCT_TEXT || product == PRODUCT_BWT;
@@ -76,23 +76,43 @@ bool ck_open_array(struct build *build, enum product product, struct vector *vec
                    vector->length, length);
 }
 
+static bool move_text_to_memory(struct build *build)
+{
+    struct job *job = build->job;
+    struct vector codes;
+    TRY(ck_open_array(build, PRODUCT_TEXT, &codes));
+    ASSERT(codes.offset == TEXT_HEADER && codes.width == 8);
+    const uint64_t size = TEXT_HEADER + codes.length;
+    void *image = ck_alloc(job, size + TEXT_PADDING, 1);
+    TRY(image && ck_read_parallel(job, codes.file, 0, image, size));
+    ck_free(job, codes.file);
+    build->in_memory[PRODUCT_TEXT] = image;
+    return ck_cache_discard(&build->cache, ONLY(PRODUCT_TEXT));
+}
+
 bool ck_load_text(struct build *build, struct text *text)
 {
     const struct corpus *corpus = &build->corpus;
-    *text = (struct text){.bytes = build->in_memory[PRODUCT_TEXT],
-                          .length = corpus->length,
-                          .sigma = corpus->sigma,
-                          .shift = code_shift(corpus)};
-    if (text->bytes)
+    TRY(build->plan.places[PRODUCT_TEXT] != IN_MEMORY || build->in_memory[PRODUCT_TEXT] ||
+        move_text_to_memory(build));
+    uint8_t *image = build->in_memory[PRODUCT_TEXT];
+    if (image) {
+        *text = (struct text){
+            .bytes = image + TEXT_HEADER, .length = corpus->length, .sigma = corpus->sigma};
         return true;
+    }
     struct vector codes;
     TRY(ck_open_array(build, PRODUCT_TEXT, &codes) &&
         ck_text_load(build->job, corpus, &codes, text));
     ck_free(build->job, codes.file);
-    if (build->plan.places[PRODUCT_TEXT] != IN_MEMORY)
-        return true;
-    build->in_memory[PRODUCT_TEXT] = text->bytes;
-    return ck_cache_discard(&build->cache, ONLY(PRODUCT_TEXT));
+    return true;
+}
+
+void ck_free_text(struct build *build, const struct text *text)
+{
+    void *image = build->in_memory[PRODUCT_TEXT];
+    ck_free(build->job, image ? image : text->bytes);
+    build->in_memory[PRODUCT_TEXT] = NULL;
 }
 
 bool ck_begin_product(struct build *build, enum product product, struct file **draft)

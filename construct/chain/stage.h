@@ -31,7 +31,8 @@ struct build {
     bool guessing;        /* the corpus is the least that the unread input can be */
     /* A stage changes it only if it must fall back on a method that needs a file after all. */
     struct plan plan;
-    void *in_memory[PRODUCT_COUNT]; /* the products of that place, until their last readers */
+    /* The products of that place, until their last readers. The text has its file's header. */
+    void *in_memory[PRODUCT_COUNT];
 
     const char *index_path;
     struct file *index_draft;
@@ -68,6 +69,8 @@ bool ck_report_plan(struct build *build);
 /* ---- Running (runner.c, stage_text.c) ---- */
 
 bool ck_run_text(struct build *build, const struct source *source);
+/* Gives a text that was read into memory its file, unless the plan leaves it there. */
+bool ck_place_text(struct build *build);
 /* Plans and runs one later stage, or reports that it is reused. */
 bool ck_run_stage(struct build *build, cstkit_stage stage);
 /* The same for all that the index needs. A temporary cache is emptied on the way. */
@@ -81,6 +84,7 @@ bool ck_require_products(struct build *build, unsigned products);
 bool ck_open_array(struct build *build, enum product product, struct vector *vector);
 /* A new copy, unless the text's place is memory. Then the first call moves it there. */
 bool ck_load_text(struct build *build, struct text *text);
+void ck_free_text(struct build *build, const struct text *text);
 /* The empty draft of a product's file, open on all ranks. Collective, as is the next. */
 bool ck_begin_product(struct build *build, enum product product, struct file **draft);
 /* Lists the draft and puts it in place. If `checksum` is NULL, that is taken here. */
@@ -92,6 +96,9 @@ bool ck_adopt(struct build *build, enum product product);
 bool ck_import_sa(struct build *build, const char *path, unsigned entry_size);
 /* Writes the corpus file, unless the cache holds the same. */
 bool ck_commit_corpus(struct build *build, const struct corpus *corpus, bool *changed);
+
+/* Of the file of a text of bytes. */
+#define TEXT_HEADER 8u
 
 INLINE unsigned symbols_width(const struct corpus *corpus)
 {

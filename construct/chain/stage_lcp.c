@@ -107,8 +107,7 @@ static bool run_with_text(struct build *build, cstkit_lcp_algorithm algorithm, b
     struct lcp_values *values = ck_alloc(job, 1, sizeof *values);
     TRY(values && ck_lcp_find(&task, algorithm, values));
     /* What comes next can use the text's pages. A file that is left open could not be freed. */
-    ck_free(job, text.bytes);
-    build->in_memory[PRODUCT_TEXT] = NULL;
+    ck_free_text(build, &text);
     ck_free(job, task.bwt.file);
     if (build->plan.places[PRODUCT_LCP] == IN_MEMORY) {
         build->in_memory[PRODUCT_LCP] = values;

@@ -5,6 +5,7 @@
 #include "construct/input/documents.h"
 
 #include <stdio.h>
+#include <unistd.h>
 
 void ck_choose_text(const struct job *job, const struct corpus *corpus, struct step *step,
                     uint64_t *sizes)
@@ -93,25 +94,67 @@ static bool commit_text(struct build *build, struct file *draft, bool *changed)
                              : ck_cache_commit(cache, PRODUCT_TEXT, &record, draft);
 }
 
+/* The plan so far is for the least that the input can be, which for raw files is what it is. If it
+ * keeps the text in memory, that need never have a file. A cache that holds something is left to
+ * the usual way, since this build may not sort at all. */
+static bool make_image(struct build *build, struct file **image)
+{
+    struct job *job = build->job;
+    const struct cache *cache = &build->cache;
+    const uint64_t size = TEXT_HEADER + div_up(build->plan.sizes[PRODUCT_TEXT], 8) * 8;
+    *image = NULL;
+    if (build->plan.places[PRODUCT_TEXT] != IN_MEMORY ||
+        cache->manifest.records[PRODUCT_TEXT].listed ||
+        access(cache->paths[0][PRODUCT_TEXT], F_OK) == 0)
+        return true;
+    return (build->in_memory[PRODUCT_TEXT] = ck_alloc(job, size + TEXT_PADDING, 1)) &&
+           (*image = ck_file_in_memory(job, build->in_memory[PRODUCT_TEXT], size, "the text"));
+}
+
+static void drop_image(struct build *build)
+{
+    ck_free(build->job, build->in_memory[PRODUCT_TEXT]);
+    build->in_memory[PRODUCT_TEXT] = NULL;
+}
+
+bool ck_place_text(struct build *build)
+{
+    struct job *job = build->job;
+    const void *image = build->in_memory[PRODUCT_TEXT];
+    if (!image || build->plan.places[PRODUCT_TEXT] == IN_MEMORY)
+        return true;
+    const struct record record = build->cache.manifest.records[PRODUCT_TEXT];
+    struct file *draft = ck_draft(job, cache_path(&build->cache, PRODUCT_TEXT));
+    TRY(draft && ck_append(job, draft, image, record.size) &&
+        ck_cache_commit(&build->cache, PRODUCT_TEXT, &record, draft));
+    ck_free(job, draft);
+    drop_image(build);
+    return true;
+}
+
 bool ck_run_text(struct build *build, const struct source *source)
 {
     struct job *job = build->job;
     struct cache *cache = &build->cache;
+    struct file *image;
+    TRY(ck_stage_started(job, "text", "streamed") && make_image(build, &image));
     const uint64_t mark = ck_mark(job);
-    TRY(ck_stage_started(job, "text", "streamed"));
     struct file *draft = ck_draft(job, cache->paths[0][PRODUCT_TEXT]);
     struct corpus corpus;
     struct vector codes;
     ck_span(job, 0.8);
-    TRY(draft && ck_text_write(job, source, draft, &corpus));
+    TRY(draft && ck_text_write_either(job, source, image, draft, &corpus));
     /* Only now is the alphabet known, and with it the name. */
     cache->integer = corpus.integer;
     draft->path = cache_path(cache, PRODUCT_TEXT);
+    struct file *text = draft->size > 0 ? draft : image;
+    if (text == draft)
+        drop_image(build);
     ck_span(job, 1);
     bool text_changed;
     bool corpus_changed;
-    TRY(ck_vector_open(job, draft, 0, symbols_width(&corpus), &codes) &&
-        ck_text_survey(job, &codes, &corpus) && commit_text(build, draft, &text_changed) &&
+    TRY(ck_vector_open(job, text, 0, symbols_width(&corpus), &codes) &&
+        ck_text_survey(job, &codes, &corpus) && commit_text(build, text, &text_changed) &&
         ck_commit_corpus(build, &corpus, &corpus_changed));
     ck_release(job, mark);
     const bool adopted = cache->manifest.records[PRODUCT_TEXT].adopted;

@@ -122,6 +122,14 @@ bool ck_alphabet_add(struct alphabet *alphabet, const void *symbols, size_t coun
     return true;
 }
 
+void ck_alphabet_join(struct alphabet *alphabet, const struct alphabet *other)
+{
+    ASSERT(alphabet->shift == 0 && other->shift == 0);
+    for (unsigned byte = 0; byte < 256; byte++)
+        if (other->byte_codes[byte] != 0)
+            add_bytes(alphabet, &(uint8_t){(uint8_t)byte}, 1);
+}
+
 static int compare_tokens(const void *first, const void *second)
 {
     uint32_t a = *(const uint32_t *)first, b = *(const uint32_t *)second;

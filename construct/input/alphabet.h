@@ -24,6 +24,8 @@ struct alphabet {
 uint64_t ck_alphabet_memory(uint64_t count);
 bool ck_alphabet_init(struct job *job, unsigned shift, struct alphabet *alphabet);
 bool ck_alphabet_add(struct alphabet *alphabet, const void *symbols, size_t count);
+/* Adds the symbols of `other`. Both are of bytes, for which all zero is an empty alphabet. */
+void ck_alphabet_join(struct alphabet *alphabet, const struct alphabet *other);
 /* Gives out the codes, in the order of the symbols. Needs `corpus->documents`, and fills `integer`,
  * `sigma`, `distinct`, `offset` and the symbol table. */
 bool ck_alphabet_assign(struct alphabet *alphabet, struct corpus *corpus);

@@ -3,6 +3,7 @@
 #include "construct/input/alphabet.h"
 #include "construct/input/documents.h"
 #include "construct/input/input.h"
+#include "lib/job/parallel.h"
 
 #include <inttypes.h>
 
@@ -11,7 +12,8 @@
 
 struct writer {
     struct job *job;
-    struct file *file; /* NULL to write nothing */
+    struct file *file;    /* NULL to write nothing */
+    struct file *on_disk; /* takes over when the text outgrows a `file` in memory; or NULL */
     struct corpus *corpus;
     struct document_table table;
     struct alphabet alphabet;
@@ -27,9 +29,26 @@ static uint64_t file_offset(unsigned shift, uint64_t position)
     return (shift == 0 ? 8 : 9) + (position << shift);
 }
 
+static bool move_to_disk(struct writer *writer)
+{
+    const struct file *image = writer->file;
+    if (!writer->on_disk)
+        return true;
+    writer->file = writer->on_disk;
+    writer->on_disk = NULL;
+    return writer->written == 0 ||
+           ck_write(writer->job, writer->file, 0, image->memory, file_offset(0, writer->written));
+}
+
+static bool fit_text(struct writer *writer, uint64_t size)
+{
+    return size <= writer->file->size || move_to_disk(writer);
+}
+
 static bool write_symbols(struct writer *writer, const void *symbols, size_t count)
 {
     uint64_t offset = file_offset(writer->shift, writer->written);
+    TRY(fit_text(writer, offset + (count << writer->shift)));
     writer->written += count;
     return count == 0 ||
            ck_write(writer->job, writer->file, offset, symbols, count << writer->shift);
@@ -42,12 +61,17 @@ static bool flush(struct writer *writer)
     return write_symbols(writer, writer->block, count);
 }
 
-static bool append(struct writer *writer, const void *symbols, size_t count)
+static bool lengthen(struct writer *writer, uint64_t count)
 {
     writer->corpus->length += count;
-    if (writer->corpus->length >= MAX_LENGTH)
-        return ck_fail(writer->job, CSTKIT_ERR_INPUT,
-                       "the text is longer than the limit of %" PRIu64 " symbols", MAX_LENGTH - 1);
+    return writer->corpus->length < MAX_LENGTH ||
+           ck_fail(writer->job, CSTKIT_ERR_INPUT,
+                   "the text is longer than the limit of %" PRIu64 " symbols", MAX_LENGTH - 1);
+}
+
+static bool append(struct writer *writer, const void *symbols, size_t count)
+{
+    TRY(lengthen(writer, count));
     if (!writer->file)
         return true;
     if (count >= writer->capacity / 4)
@@ -68,6 +92,7 @@ static bool on_begin(void *context, cstkit_format format, bool collection)
                          !(writer->job->options.flags & CSTKIT_KEEP_CASE);
     writer->shift = format_shift(format);
     writer->capacity = block_rows(writer->job, BLOCK_SYMBOLS);
+    TRY(writer->shift == 0 || move_to_disk(writer));
     TRY(writer->block = ck_alloc(writer->job, writer->capacity << writer->shift, 1));
     return ck_alphabet_init(writer->job, writer->shift, &writer->alphabet);
 }
@@ -89,6 +114,62 @@ static bool on_symbols(void *context, const void *symbols, size_t count)
 {
     struct writer *writer = context;
     return ck_alphabet_add(&writer->alphabet, symbols, count) && append(writer, symbols, count);
+}
+
+struct copying {
+    struct writer *writer;
+    const struct file *from;
+    uint64_t offset;
+};
+
+/* A worker's own. */
+struct copier {
+    struct alphabet alphabet;
+    uint8_t bytes[BLOCK_SYMBOLS];
+};
+
+static bool copy_block(void *context, const struct block *block)
+{
+    const struct copying *copying = context;
+    const struct writer *writer = copying->writer;
+    struct copier *copier = block->scratch;
+    for (uint64_t at = block->first, end = at + block->count; at < end; at += writer->capacity) {
+        const size_t count = min64(writer->capacity, end - at);
+        const uint64_t place = file_offset(0, writer->written + at);
+        uint8_t *bytes = writer->on_disk ? writer->file->memory + place : copier->bytes;
+        TRY(ck_read(writer->job, copying->from, copying->offset + at, bytes, count) &&
+            ck_alphabet_add(&copier->alphabet, bytes, count) &&
+            (!writer->file || writer->on_disk ||
+             ck_write(writer->job, writer->file, place, bytes, count)));
+    }
+    return true;
+}
+
+static bool join_alphabets(void *context, const struct block *block)
+{
+    const struct copying *copying = context;
+    const struct copier *copier = block->scratch;
+    ck_alphabet_join(&copying->writer->alphabet, &copier->alphabet);
+    return true;
+}
+
+static bool on_bytes_of(void *context, const struct file *file, uint64_t offset, uint64_t count)
+{
+    struct writer *writer = context;
+    ASSERT(writer->shift == 0);
+    struct copying copying = {writer, file, offset};
+    TRY(lengthen(writer, count) &&
+        (!writer->file ||
+         (flush(writer) && fit_text(writer, file_offset(0, writer->written + count)))));
+    /* Two huge pages a block, so that threads seldom wait for each other's first touch. */
+    TRY(ck_parallel(writer->job, (struct loop){.items = count,
+                                               .block_size = 16 * writer->capacity,
+                                               .scratch_size = sizeof(struct copier),
+                                               .work = copy_block,
+                                               .commit = join_alphabets,
+                                               .context = &copying}));
+    writer->written += count;
+    return true;
 }
 
 /* The first document, after the very first, that starts past `position`; or their number. */
@@ -159,12 +240,14 @@ static bool finish_file(struct writer *writer)
     const struct corpus *corpus = writer->corpus;
     unsigned shift = code_shift(corpus);
     uint64_t size = file_offset(shift, 0) + div_up(corpus->length << shift, 8) * 8;
-    TRY(flush(writer));
+    TRY(flush(writer) && fit_text(writer, size) && (shift == 0 || move_to_disk(writer)));
     if (corpus->offset != 0 || shift != writer->shift) {
         uint64_t old_size = file_offset(writer->shift, writer->written);
         TRY(ck_file_resize(job, writer->file, max64(size, old_size)) && recode(writer));
     }
     TRY(ck_file_resize(job, writer->file, size));
+    if (writer->on_disk)
+        writer->file->size = size;
 
     const uint64_t sentinel_and_padding = 0;
     uint64_t end = file_offset(shift, writer->written);
@@ -175,16 +258,18 @@ static bool finish_file(struct writer *writer)
            ck_write(job, writer->file, 0, header, file_offset(shift, 0));
 }
 
-bool ck_text_write(struct job *job, const struct source *source, struct file *text,
-                   struct corpus *corpus)
+bool ck_text_write_either(struct job *job, const struct source *source, struct file *image,
+                          struct file *text, struct corpus *corpus)
 {
     *corpus = (struct corpus){0};
-    struct writer writer = {.job = job, .file = text, .corpus = corpus};
+    struct writer writer = {
+        .job = job, .file = image ? image : text, .on_disk = image ? text : NULL, .corpus = corpus};
     ck_documents_begin(&writer.table, job, corpus, !text);
     const struct document_sink sink = {.begin = on_begin,
                                        .file = on_file,
                                        .document = on_document,
                                        .symbols = on_symbols,
+                                       .bytes_of = on_bytes_of,
                                        .context = &writer};
     TRY(ck_input_read(job, source, &sink));
     if (corpus->documents == 0)
@@ -197,4 +282,10 @@ bool ck_text_write(struct job *job, const struct source *source, struct file *te
     ck_free(job, writer.alphabet.slots);
     ck_free(job, writer.block);
     return true;
+}
+
+bool ck_text_write(struct job *job, const struct source *source, struct file *text,
+                   struct corpus *corpus)
+{
+    return ck_text_write_either(job, source, NULL, text, corpus);
 }

@@ -56,6 +56,8 @@ struct document_sink {
     bool (*document_end)(void *context);
     /* May be NULL. The input is a pipe or terminal with nothing more to give just now. */
     bool (*waiting)(void *context);
+    /* May be NULL. As `symbols`, for `count` raw bytes of a regular file, which it reads itself. */
+    bool (*bytes_of)(void *context, const struct file *file, uint64_t offset, uint64_t count);
 };
 
 /* Follows the job's format and flags. A sink that returns false ends the reading. */
@@ -77,5 +79,9 @@ bool ck_input_least_length(struct job *job, const struct source *source, uint64_
  * With `text` NULL, only fills `corpus`, and leaves out a document table that is large. */
 bool ck_text_write(struct job *job, const struct source *source, struct file *text,
                    struct corpus *corpus);
+/* The same, but a text of bytes that fits `image`, a file of zeros in memory, goes there instead.
+ * That gets the text's size, and `text` stays empty. */
+bool ck_text_write_either(struct job *job, const struct source *source, struct file *image,
+                          struct file *text, struct corpus *corpus);
 
 #endif

@@ -63,6 +63,7 @@ static void spare_files(const struct build *build, struct plan *plan)
     if (plan->to_make & ONLY(PRODUCT_SA) && !sa->shared && job_fits(build->job, 2 * sa->memory)) {
         plan->places[PRODUCT_TEXT] = IN_MEMORY;
         plan->steps[CSTKIT_STAGE_TEXT].scratch_disk += text_size;
+        plan->steps[CSTKIT_STAGE_TEXT].memory += text_size;
         sa->outputs |= ONLY(PRODUCT_TEXT);
         wt->memory += text_size;
     }

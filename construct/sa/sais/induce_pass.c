@@ -260,6 +260,23 @@ INLINE void store_at_once(struct pass *pass, const struct view *view, const stru
     set_bit(late->summary, within / 64);
 }
 
+/* Gives the predecessors from `k` on their rows, up to `end` or to the first whose row is before
+ * the step `near_end`. Returns which that is. */
+INLINE size_t place_far(const struct view *view, uint64_t *symbols, size_t k, size_t end,
+                        uint64_t near_end)
+{
+#pragma GCC unroll 2
+    for (; k < end; k++) {
+        /* Past the end of the batch lies rubbish, which is harmless to prefetch. */
+        if (view->shape.text_shift > 0)
+            __builtin_prefetch(address(view->cursors, (uint32_t)symbols[k + AHEAD]), 1);
+        const uint64_t row = symbols[k] = take_row(view, symbols[k]);
+        if (__builtin_expect(mirror(view, row) < near_end, 0))
+            break;
+    }
+    return k;
+}
+
 INLINE void place_block(struct pass *pass, const struct block *block, struct shape shape)
 {
     const struct view view = view_of(pass, shape);
@@ -269,8 +286,8 @@ INLINE void place_block(struct pass *pass, const struct block *block, struct sha
     const size_t count = batch->count;
     batch->steps[count] = UINT32_MAX;
     uint64_t next_late = first_late(late);
-    for (size_t k = 0;; k++) {
-        while (__builtin_expect(next_late <= batch->steps[k], 0)) {
+    for (size_t k = 0;;) {
+        while (next_late <= batch->steps[k]) {
             clear_first_late(late, next_late);
             const uint64_t row = mirror(&view, block->first + next_late);
             uint64_t entry = load_entry(view.sa, row);
@@ -282,13 +299,10 @@ INLINE void place_block(struct pass *pass, const struct block *block, struct sha
         }
         if (k == count)
             return;
-        /* Past the end of the batch lies rubbish, which is harmless to prefetch. */
-        if (shape.text_shift > 0)
-            __builtin_prefetch(address(view.cursors, (uint32_t)batch->symbols[k + AHEAD]), 1);
-        const uint64_t row = batch->symbols[k] = take_row(&view, batch->symbols[k]);
-        if (__builtin_expect(mirror(&view, row) < near_end, 0)) {
-            store_at_once(pass, &view, block, row, batch->entries[k]);
-            batch->symbols[k] = NO_STEP;
+        const size_t end = next_late == NO_STEP ? count : k + 1;
+        if ((k = place_far(&view, batch->symbols, k, end, near_end)) < end) {
+            store_at_once(pass, &view, block, batch->symbols[k], batch->entries[k]);
+            batch->symbols[k++] = NO_STEP;
             next_late = first_late(late);
         }
     }
