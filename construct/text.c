@@ -131,6 +131,20 @@ static bool find_sigma(struct pass *pass, uint64_t *sigma)
     return true;
 }
 
+/* Huffman's code is no longer than Shannon's, nor than one of fixed length. */
+uint64_t ck_most_code_bits(const uint64_t *counts, uint64_t sigma, uint64_t length)
+{
+    uint64_t distinct = 0;
+    uint64_t shannon_bits = 0;
+    for (uint64_t code = 0; code < sigma; code++) {
+        if (counts[code] == 0)
+            continue;
+        distinct++;
+        shannon_bits += counts[code] * bit_width(div_up(length, counts[code]) - 1);
+    }
+    return min64(shannon_bits, length * bit_width(distinct - 1));
+}
+
 bool ck_text_survey(struct job *job, const struct vector *codes, struct corpus *corpus)
 {
     struct pass pass = {.job = job, .codes = codes, .hashing = true};
@@ -149,16 +163,11 @@ bool ck_text_survey(struct job *job, const struct vector *codes, struct corpus *
     if (!corpus->integer)
         memcpy(corpus->byte_counts, pass.counts, sizeof corpus->byte_counts);
     corpus->distinct = 0;
-    /* Huffman's code is no longer than Shannon's, nor than one of fixed length. */
-    uint64_t shannon_bits = 0;
     for (uint64_t code = 0; code < pass.sigma; code++) {
-        if (pass.counts[code] == 0)
-            continue;
-        corpus->distinct++;
-        corpus->sigma = code + 1;
-        shannon_bits += pass.counts[code] * bit_width(div_up(length, pass.counts[code]) - 1);
+        corpus->distinct += pass.counts[code] > 0;
+        corpus->sigma = pass.counts[code] > 0 ? code + 1 : corpus->sigma;
     }
-    corpus->code_bits = min64(shannon_bits, length * bit_width(corpus->distinct - 1));
+    corpus->code_bits = ck_most_code_bits(pass.counts, pass.sigma, length);
     ck_free(job, pass.counts);
     return true;
 }

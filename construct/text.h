@@ -22,6 +22,8 @@ bool ck_text_load(struct job *job, const struct corpus *corpus, const struct vec
                   struct text *text);
 /* How often each code below `sigma` occurs. A greater one is CSTKIT_ERR_DAMAGED. */
 uint64_t *ck_count_codes(struct job *job, const struct vector *codes, uint64_t sigma);
+/* At least the bits of the wavelet tree of a text that has these `counts` of `sigma` codes. */
+uint64_t ck_most_code_bits(const uint64_t *counts, uint64_t sigma, uint64_t length);
 /* Fills the corpus's statistics from its text, and checks the sentinel. Needs `integer`, and for an
  * integer text `sigma`, where 0 means that it is not known. */
 bool ck_text_survey(struct job *job, const struct vector *codes, struct corpus *corpus);

@@ -1,5 +1,6 @@
 /* Adds up what a plan takes, and refuses before the work starts what cannot end well. */
 #include "construct/chain/stage.h"
+#include "construct/input/forecast.h"
 #include "lib/file_system.h"
 #include "lib/job/machine.h"
 
@@ -149,6 +150,26 @@ bool ck_plan_to_fit(struct build *build, enum plan_scope scope)
         ck_job_limit_memory(job, left);
         TRY(ck_plan(build, scope, STAGE_COUNT - 1));
     }
+}
+
+/* A forecast takes a pass over the text, so it is made only where the guesses leave doubt. */
+bool ck_plan_to_run(struct build *build)
+{
+    struct disk cache;
+    struct disk index;
+    TRY(ck_plan_to_fit(build, PLAN_MISSING) && find_disks(build, &cache, &index));
+    const struct needs needs = ck_needs_of(build, build->plan.missing);
+    if (needs.cache_disk + build->plan.sizes[PRODUCT_LCP] + needs.index_disk >
+            min64(cache.free_bytes, index.free_bytes) &&
+        build->plan.needed & ONLY(PRODUCT_LCP)) {
+        const uint64_t mark = ck_mark(build->job);
+        struct vector codes;
+        TRY(ck_open_array(build, PRODUCT_TEXT, &codes) &&
+            ck_forecast_text(build->job, &codes, &build->corpus));
+        ck_release(build->job, mark);
+        TRY(ck_plan_to_fit(build, PLAN_MISSING));
+    }
+    return ck_check_needs(build, build->plan.missing);
 }
 
 bool ck_find_room(const struct build *build, unsigned products, bool *has_room)

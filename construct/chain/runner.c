@@ -68,8 +68,7 @@ bool ck_run_chain(struct build *build)
 {
     struct cache *cache = &build->cache;
     const struct plan *plan = &build->plan;
-    TRY(ck_plan_to_fit(build, PLAN_MISSING) && ck_check_needs(build, plan->missing) &&
-        ck_place_text(build));
+    TRY(ck_plan_to_run(build) && ck_place_text(build));
     for (cstkit_stage stage = 0; stage < STAGE_COUNT; stage++) {
         const enum product product = build->stages[stage].product;
         if (!build->stages[stage].run || !(plan->needed & ONLY(product)))

@@ -62,6 +62,8 @@ struct needs ck_needs_of(const struct build *build, unsigned products);
 bool ck_check_needs(struct build *build, unsigned products);
 /* Plans a whole build, with less memory if its files take memory too. */
 bool ck_plan_to_fit(struct build *build, enum plan_scope scope);
+/* The same for what is missing once the text stage has run, with ck_check_needs(). */
+bool ck_plan_to_run(struct build *build);
 /* Whether the cache's disk, as it is now, has twice what they take. */
 bool ck_find_room(const struct build *build, unsigned products, bool *has_room);
 bool ck_report_plan(struct build *build);

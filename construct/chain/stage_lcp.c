@@ -32,7 +32,9 @@ void ck_choose_lcp(const struct job *job, const struct corpus *corpus, struct st
         "auto",  "two-phase", "two-phase-queued", "two-phase-direct", "go",
         "kasai", "phi",       "external"};
     const unsigned width = bit_width(corpus->length);
-    sizes[PRODUCT_LCP] = corpus->length * max64(8, width) / 8;
+    const struct lcp_bounds bounds = corpus->lcp_bounds;
+    sizes[PRODUCT_LCP] =
+        corpus->length * lcp_width(bounds.digits ? bounds.greatest : corpus->length) / 8;
     const cstkit_lcp_algorithm algorithm = ck_lcp_choose(job, corpus, &step->memory);
     step->algorithm = algorithm;
     if (takes_external(job, corpus, step->memory))

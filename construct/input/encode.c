@@ -2,7 +2,10 @@
  * the symbols are written as they come, and recoded in place if they cannot stay as they are. */
 #include "construct/input/alphabet.h"
 #include "construct/input/documents.h"
+#include "construct/input/forecast.h"
 #include "construct/input/input.h"
+#include "construct/text.h"
+#include "lib/bits/histogram.h"
 #include "lib/job/parallel.h"
 
 #include <inttypes.h>
@@ -21,6 +24,10 @@ struct writer {
     uint8_t *block;
     size_t capacity, pending; /* in symbols */
     uint64_t written;
+    /* Without a file, what ck_text_survey() and ck_forecast_text() would find there. */
+    uint64_t least_length;
+    struct forecast forecast;
+    uint64_t counts[256 + 2]; /* of the bytes, then of the separators and the sentinel */
 };
 
 /* The header is the length in bits and, for an integer alphabet, a byte of width. */
@@ -47,6 +54,12 @@ static bool fit_text(struct writer *writer, uint64_t size)
 
 static bool write_symbols(struct writer *writer, const void *symbols, size_t count)
 {
+    if (!writer->file) {
+        ck_forecast_add(&writer->forecast, symbols, count);
+        if (writer->shift == 0)
+            ck_count_bytes(writer->job->cpu, symbols, count, writer->counts);
+        return true;
+    }
     uint64_t offset = file_offset(writer->shift, writer->written);
     TRY(fit_text(writer, offset + (count << writer->shift)));
     writer->written += count;
@@ -72,8 +85,6 @@ static bool lengthen(struct writer *writer, uint64_t count)
 static bool append(struct writer *writer, const void *symbols, size_t count)
 {
     TRY(lengthen(writer, count));
-    if (!writer->file)
-        return true;
     if (count >= writer->capacity / 4)
         return flush(writer) && write_symbols(writer, symbols, count);
     TRY(writer->pending + count <= writer->capacity || flush(writer));
@@ -93,6 +104,9 @@ static bool on_begin(void *context, cstkit_format format, bool collection)
     writer->shift = format_shift(format);
     writer->capacity = block_rows(writer->job, BLOCK_SYMBOLS);
     TRY(writer->shift == 0 || move_to_disk(writer));
+    TRY(writer->file ||
+        ck_forecast_begin(writer->job, writer->shift, writer->least_length << writer->shift,
+                          &writer->forecast));
     TRY(writer->block = ck_alloc(writer->job, writer->capacity << writer->shift, 1));
     return ck_alphabet_init(writer->job, writer->shift, &writer->alphabet);
 }
@@ -139,8 +153,7 @@ static bool copy_block(void *context, const struct block *block)
         uint8_t *bytes = writer->on_disk ? writer->file->memory + place : copier->bytes;
         TRY(ck_read(writer->job, copying->from, copying->offset + at, bytes, count) &&
             ck_alphabet_add(&copier->alphabet, bytes, count) &&
-            (!writer->file || writer->on_disk ||
-             ck_write(writer->job, writer->file, place, bytes, count)));
+            (writer->on_disk || ck_write(writer->job, writer->file, place, bytes, count)));
     }
     return true;
 }
@@ -158,9 +171,8 @@ static bool on_bytes_of(void *context, const struct file *file, uint64_t offset,
     struct writer *writer = context;
     ASSERT(writer->shift == 0);
     struct copying copying = {writer, file, offset};
-    TRY(lengthen(writer, count) &&
-        (!writer->file ||
-         (flush(writer) && fit_text(writer, file_offset(0, writer->written + count)))));
+    TRY(lengthen(writer, count) && flush(writer) &&
+        fit_text(writer, file_offset(0, writer->written + count)));
     /* Two huge pages a block, so that threads seldom wait for each other's first touch. */
     TRY(ck_parallel(writer->job, (struct loop){.items = count,
                                                .block_size = 16 * writer->capacity,
@@ -258,6 +270,21 @@ static bool finish_file(struct writer *writer)
            ck_write(job, writer->file, 0, header, file_offset(shift, 0));
 }
 
+static bool finish_forecast(struct writer *writer)
+{
+    struct corpus *corpus = writer->corpus;
+    uint64_t *counts = writer->counts;
+    TRY(flush(writer));
+    corpus->lcp_bounds = ck_forecast_end(writer->job, &writer->forecast);
+    corpus->code_bits = corpus->length * bit_width(corpus->distinct - 1);
+    if (writer->shift > 0)
+        return true;
+    counts[SEPARATOR_CODE] -= counts[256] = corpus->documents - 1;
+    counts[257] = 1;
+    corpus->code_bits = ck_most_code_bits(counts, COUNT_OF(writer->counts), corpus->length);
+    return true;
+}
+
 bool ck_text_write_either(struct job *job, const struct source *source, struct file *image,
                           struct file *text, struct corpus *corpus)
 {
@@ -269,16 +296,17 @@ bool ck_text_write_either(struct job *job, const struct source *source, struct f
                                        .file = on_file,
                                        .document = on_document,
                                        .symbols = on_symbols,
-                                       .bytes_of = on_bytes_of,
+                                       .bytes_of = text ? on_bytes_of : NULL,
                                        .context = &writer};
-    TRY(ck_input_read(job, source, &sink));
+    TRY((text || ck_input_least_length(job, source, &writer.least_length)) &&
+        ck_input_read(job, source, &sink));
     if (corpus->documents == 0)
         return ck_fail(job, CSTKIT_ERR_INPUT, "there are no documents in %s",
                        source->paths && source->path_count == 1 ? source->paths[0] : "the input");
     corpus->length++;
     TRY(ck_documents_finish(&writer.table));
     TRY(ck_alphabet_assign(&writer.alphabet, corpus));
-    TRY(!text || finish_file(&writer));
+    TRY(text ? finish_file(&writer) : finish_forecast(&writer));
     ck_free(job, writer.alphabet.slots);
     ck_free(job, writer.block);
     return true;

@@ -76,7 +76,8 @@ bool ck_input_least_length(struct job *job, const struct source *source, uint64_
 
 /* Writes the text of `source` to the empty file `text`: an int_vector<8>, or for `corpus->integer`
  * an int_vector<> of width 8 << code_shift(). Fills `corpus`, all but `code_bits` and `digest`.
- * With `text` NULL, only fills `corpus`, and leaves out a document table that is large. */
+ * With `text` NULL, only fills `corpus`: then also `code_bits` and `lcp_bounds`, but not a document
+ * table that is large. */
 bool ck_text_write(struct job *job, const struct source *source, struct file *text,
                    struct corpus *corpus);
 /* The same, but a text of bytes that fits `image`, a file of zeros in memory, goes there instead.

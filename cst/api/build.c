@@ -10,7 +10,6 @@
 static bool dry_run(struct build *build, const struct source *source)
 {
     TRY(ck_text_write(build->job, source, NULL, &build->corpus));
-    build->corpus.code_bits = build->corpus.length * bit_width(build->corpus.distinct - 1);
     return ck_plan_to_fit(build, PLAN_ALL) && ck_report_plan(build) &&
            ck_check_needs(build, build->plan.missing);
 }
@@ -23,6 +22,7 @@ static bool check_early(struct build *build, const struct source *source)
     if (build->job->options.flags & CSTKIT_DRY_RUN)
         return true;
     ck_guess_corpus(build->job->options.format, max64(length, 1), 2, &build->corpus);
+    build->corpus.lcp_bounds = (struct lcp_bounds){.digits = build->corpus.length};
     const bool resuming = access(build->cache.manifest_path, F_OK) == 0;
     build->guessing = true;
     TRY(build->index_path ? ck_plan(build, PLAN_ALL, CSTKIT_STAGE_CST)

@@ -1,6 +1,7 @@
 /* Decides which stages write the index's parts, and which products need no file on their way. */
 #include "construct/row_samples.h"
 #include "cst/build/draft.h"
+#include "cst/file/trailer.h"
 #include "cst/index/profiles.h"
 
 uint64_t ck_sample_rate(const struct job *job)
@@ -80,7 +81,9 @@ static void add_up_parts(const struct build *build, const struct profile *profil
                 size += part_kind(profile, part)->size(build->job, &build->corpus);
         step->index_disk = size;
     }
-    plan->steps[CSTKIT_STAGE_CST].index_disk += plan->sizes[PRODUCT_CORPUS];
+    /* The pages' checksums, and what each file and section takes at any length. */
+    size += plan->sizes[PRODUCT_CORPUS];
+    plan->steps[CSTKIT_STAGE_CST].index_disk = size + size / (INDEX_PAGE / 8) + 64 * KIB;
 }
 
 void ck_arrange_index(const struct build *build, struct plan *plan)

@@ -72,10 +72,18 @@ static uint64_t support_memory(const struct job *job, const struct corpus *corpu
     return ck_bp_support_memory(4 * corpus->length);
 }
 
-static uint64_t topology_size(const struct job *job, const struct corpus *corpus)
+/* Three bits a row, and a third more for the supports and tables. */
+static uint64_t sct3_size(const struct job *job, const struct corpus *corpus)
 {
     (void)job;
     return corpus->length / 2;
+}
+
+/* Up to four bits a row, and half as much again. */
+static uint64_t sada_size(const struct job *job, const struct corpus *corpus)
+{
+    (void)job;
+    return corpus->length / 9 * 7;
 }
 
 const struct topology_kind ck_sct3_topology = {
@@ -84,7 +92,7 @@ const struct topology_kind ck_sct3_topology = {
              .is_sdsl = true,
              .inputs = ONLY(PRODUCT_BP),
              .memory = support_memory,
-             .size = topology_size,
+             .size = sct3_size,
              .write = ck_sct3_write,
              .add_sections = ck_topology_add_tables,
              .open = open_sct3,
@@ -99,7 +107,7 @@ const struct topology_kind ck_sada_topology = {
              .is_sdsl = true,
              .inputs = ONLY(PRODUCT_LCP),
              .memory = support_memory,
-             .size = topology_size,
+             .size = sada_size,
              .write = ck_sada_write,
              .add_sections = ck_topology_add_tables,
              .open = open_sada,

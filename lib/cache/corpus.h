@@ -65,6 +65,11 @@ INLINE const char *numbered_path(const char *path)
 /* Reads a number as a name holds it: above 0, in decimal, with no sign or leading zero. */
 bool ck_parse_number(const char *text, uint64_t *number);
 
+/* At least the greatest LCP value, and the digits of 4 bits that all of them have. */
+struct lcp_bounds {
+    uint64_t greatest, digits;
+};
+
 struct corpus {
     cstkit_format format; /* never auto */
     bool collection;      /* documents have names; else there is one */
@@ -79,7 +84,8 @@ struct corpus {
     /* The sum of ck_hash(block, its bytes, its number) over blocks of DIGEST_BLOCK codes, at
      * 1 << code_shift() bytes each. */
     uint64_t digest;
-    uint64_t byte_counts[256]; /* not stored: see known_counts() */
+    uint64_t byte_counts[256];    /* not stored: see known_counts() */
+    struct lcp_bounds lcp_bounds; /* not stored, and zero without a forecast */
 
     /* code = symbol + offset; or, with a table, code = the symbol's rank in it + offset. */
     uint64_t offset;

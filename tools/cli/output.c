@@ -77,7 +77,7 @@ int exit_status_of(cstkit_status status, const cstkit_error *error)
 
 bool output_works(void)
 {
-    if (output_errno == 0 && ferror(stdout))
+    if (output_errno == 0 && ferror_unlocked(stdout))
         output_errno = errno != 0 ? errno : EIO;
     return output_errno == 0;
 }

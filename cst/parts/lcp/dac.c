@@ -162,11 +162,13 @@ static bool check_dac(const struct scan *scan)
             ck_scan_fail(scan, "its LCP array's levels do not add up to", dac->digits.length));
 }
 
-/* Texts with long repeats take more, which cannot be known beforehand. */
+/* A digit takes five bits and its share of the rank table. Without a forecast, as for real texts.
+ */
 static uint64_t dac_size(const struct job *job, const struct corpus *corpus)
 {
     (void)job;
-    return corpus->length * 3 / 2;
+    const uint64_t digits = corpus->lcp_bounds.digits;
+    return digits ? digits * 5 / 8 + digits / 128 : corpus->length * 3 / 2;
 }
 
 const struct lcp_kind ck_dac_lcp = {

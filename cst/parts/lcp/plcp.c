@@ -91,10 +91,12 @@ static bool check_plcp(const struct scan *scan)
     return ck_check_supports(scan, &ones, 1, "its LCP array's select support is wrong near bit");
 }
 
+/* Two bits a row and their support. The scratch file is gone before the topology, which is larger.
+ */
 static uint64_t plcp_size(const struct job *job, const struct corpus *corpus)
 {
     (void)job;
-    return corpus->length / 2;
+    return corpus->length / 10 * 3;
 }
 
 const struct lcp_kind ck_plain_plcp = {

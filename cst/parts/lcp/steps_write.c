@@ -219,9 +219,9 @@ bool ck_lcp_steps_write(struct job *job, struct file *index, const struct part_s
     return true;
 }
 
-/* As if it were the plain bits, and with those in their scratch file. */
+/* As if it were the plain bits. Their scratch file is gone before the topology, which is larger. */
 uint64_t ck_lcp_steps_size(const struct job *job, const struct corpus *corpus)
 {
     (void)job;
-    return corpus->length / 2 + corpus->length / 64 + 64;
+    return corpus->length / 4 + corpus->length / 64 + 64;
 }

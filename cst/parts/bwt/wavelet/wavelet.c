@@ -97,10 +97,16 @@ static uint64_t shape_memory(const struct job *job, const struct corpus *corpus)
 }
 
 /* With the samples, which the wt file holds too. Compressed bits may be no smaller. */
-static uint64_t wavelet_size(const struct job *job, const struct corpus *corpus)
+static uint64_t compressed_size(const struct job *job, const struct corpus *corpus)
 {
     (void)job;
-    return ck_wt_size(corpus) + corpus->code_bits / 32 + (corpus->integer ? 96 * corpus->sigma : 0);
+    return ck_wt_size(corpus) + corpus->code_bits / 64 + (corpus->integer ? 96 * corpus->sigma : 0);
+}
+
+/* For each bit, the rank support takes a quarter and the select supports about as much. */
+static uint64_t plain_size(const struct job *job, const struct corpus *corpus)
+{
+    return compressed_size(job, corpus) + corpus->code_bits / 18;
 }
 
 const struct bwt_kind ck_plain_wavelet = {
@@ -110,7 +116,7 @@ const struct bwt_kind ck_plain_wavelet = {
              .inputs = ONLY(PRODUCT_WT),
              .direct_inputs = ONLY(PRODUCT_BWT),
              .memory = shape_memory,
-             .size = wavelet_size,
+             .size = plain_size,
              .write = ck_wavelet_write_plain,
              .add_sections = ck_add_hints,
              .open = open_plain,
@@ -129,7 +135,7 @@ const struct bwt_kind ck_rrr_wavelet = {
              .is_sdsl = true,
              .inputs = ONLY(PRODUCT_WT),
              .memory = shape_memory,
-             .size = wavelet_size,
+             .size = compressed_size,
              .write = ck_wavelet_write_rrr,
              .add_sections = ck_add_hints,
              .open = open_compressed,
