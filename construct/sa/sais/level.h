@@ -84,12 +84,18 @@ INLINE struct level_array from(struct level_array array, uint64_t index)
     return (struct level_array){address(array, index), array.shift};
 }
 
-/* The larger of the level's spare memory and the entries [first, end) of its SA, aligned. */
+/* The entries [first, end) of the level's SA, aligned. */
+INLINE struct space own_space(const struct level *level, uint64_t first, uint64_t end)
+{
+    const struct space space = {address(level->sa, first), (end - first) << level->sa.shift};
+    const uint64_t skip = min64(space.size, -(uintptr_t)space.bytes % 64);
+    return (struct space){space.bytes + skip, space.size - skip};
+}
+
+/* The larger of those and the level's spare memory. */
 INLINE struct space free_space(const struct level *level, uint64_t first, uint64_t end)
 {
-    struct space space = {address(level->sa, first), (end - first) << level->sa.shift};
-    const uint64_t skip = min64(space.size, -(uintptr_t)space.bytes % 64);
-    space = (struct space){space.bytes + skip, space.size - skip};
+    const struct space space = own_space(level, first, end);
     return space.size >= level->spare.size ? space : level->spare;
 }
 

@@ -235,7 +235,10 @@ bool ck_sort_lms_substrings(const struct level *level, const uint64_t *lms, uint
     const unsigned symbol_bits = bit_width(level->sigma - 1);
     const unsigned bucket_bits = (unsigned)min64(BUCKET_BITS, bit_width(count / 8));
     const unsigned bucket_symbols = (unsigned)div_up(bucket_bits, symbol_bits);
-    const struct space space = free_space(level, count, level->length);
+    /* The level fills its own entries anyway, but spare pages that it leaves alone take no memory.
+     */
+    const struct space own = own_space(level, count, level->length);
+    const struct space space = own.size >= level->spare.size / 8 ? own : level->spare;
     struct sorter sorter = {
         .level = level,
         .lms = lms,

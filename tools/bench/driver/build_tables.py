@@ -58,7 +58,9 @@ def scaling(m: Medians) -> Content:
 
 
 def large(m: Medians) -> Content:
-    return [by_text(("sources.1G",), under_bound(m, 4), "`--memory` n/4 + 64 MB")]
+    search = {**seconds(m, {"`--profile search`": "n/4 search"}),
+              **per_byte(m, "n/4 search", {"`--profile search`, peak disk": "disk"})}
+    return [by_text(("sources.1G",), under_bound(m, 4) | search, "`--memory` n/4 + 64 MB")]
 
 
 def huge(m: Medians) -> Content:

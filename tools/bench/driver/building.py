@@ -42,13 +42,21 @@ def plain(shop: Workshop, profile: str = "fast") -> Trial:
     return replace(trial, keeps=shop.stored_index(profile).path)
 
 
-def bounded(shop: Workshop, divisor: int) -> Trial:
-    return build(shop, f"n/{divisor}", *shop.threads, "--memory", str(bound(shop.size, divisor)))
+def bounded(shop: Workshop, divisor: int, profile: str = "fast") -> Trial:
+    name = f"n/{divisor}" if profile == "fast" else f"n/{divisor} {profile}"
+    return build(shop, name, *shop.threads, "--memory", str(bound(shop.size, divisor)),
+                 "--profile", profile, product=f"{profile} index")
 
 
 def by_release(shop: Workshop, released: Path) -> Trial:
     trial = build(shop, "released build", *shop.threads, program=(released,))
     return replace(trial, peer=True, keeps=shop.released_index(released).path)
+
+
+def bounded_by_release(shop: Workshop, released: Path, divisor: int) -> Trial:
+    trial = build(shop, f"released n/{divisor}", *shop.threads, "--memory",
+                  str(bound(shop.size, divisor)), program=(released,))
+    return replace(trial, peer=True)
 
 
 def by_peer(shop: Workshop, name: str, command: Command) -> Trial:

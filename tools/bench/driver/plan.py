@@ -100,6 +100,13 @@ def whole_index(shop: Workshop) -> list[Trial]:
             *asking.with_release(shop, "verify", "verify")]
 
 
+def large(shop: Workshop) -> list[Trial]:
+    released = shop.settings.released
+    return [plain(shop), bounded(shop, 4),
+            *([building.bounded_by_release(shop, released, 4)] if released else []),
+            bounded(shop, 4, "search")]
+
+
 def huge(shop: Workshop) -> list[Trial]:
     memory = (*shop.threads, "--memory", str(HUGE_MEMORY))
     path = shop.work / "huge.cst"
@@ -115,7 +122,7 @@ SECTIONS = {
                                            bounded(shop, 8)]),
     "hard": Section(("sources", *HARD), lambda shop: [plain(shop), bounded(shop, 4)]),
     "scaling": Section(("sources.1G-tenth", "sources.1G"), lambda shop: [plain(shop)]),
-    "large": Section(("sources.1G",), lambda shop: [plain(shop), bounded(shop, 4)]),
+    "large": Section(("sources.1G",), large, uses_release=True),
     "huge": Section(("sources.4G",), huge, by_default=False),
     "inputs": Section(SEARCHED, inputs),
     "stages": Section(FOUR, stages),

@@ -99,6 +99,10 @@ def bounded_targets(m: Medians) -> Iterator[Target]:
     name = "sources.1G in n/4 + 64 MB"
     yield keeps(m, name, GIGABYTE, "n/4", lambda size: bound(size, 4))
     yield Target(f"{name}: time over unbounded", GIGABYTE, ratio(m, "n/4", "build"), most=4)
+    yield Target(f"{name}: speed over {RELEASE}", GIGABYTE, ratio(m, "released n/4", "n/4"),
+                 least=1.4)
+    yield Target(f"{name}: peak disk of search", GIGABYTE,
+                 lambda text: m.per_byte(text, "n/4 search", "disk_bytes"), most=6, unit="n")
     yield Target(f"{name}: read and written", GIGABYTE,
                  lambda text: m.per_byte(text, "n/4", "traffic_bytes"), most=120, unit="n")
     yield Target(f"{name}: peak disk", GIGABYTE,
