@@ -207,7 +207,8 @@ CSTKIT_CHECKED cstkit_status cstkit_build_buffer(const void *data, size_t size,
                                                  const cstkit_options *options,
                                                  cstkit_error *error);
 /* Peak memory and disk, in bytes, of a build of `length` symbols under `options`. Token formats
- * are taken to have 2^16 (u16) or 2^20 (u32) distinct ids; a dry run uses the real number. */
+ * are taken to have 2^16 (u16) or 2^20 (u32) distinct ids, and the repeats to be those of real
+ * texts; a dry run finds both out. */
 CSTKIT_CHECKED cstkit_status cstkit_estimate(uint64_t length, const cstkit_options *options,
                                              uint64_t *memory, uint64_t *disk, cstkit_error *error);
 

@@ -12,6 +12,7 @@
  * their turn comes. The placing thread owns the cursors and those marks.
  *
  * Rows are counted in steps: from the front in the L pass, from the back in the S pass. */
+#include "construct/sa/sais/candidates.h"
 #include "construct/sa/sais/level.h"
 
 /* A batch takes 20 bytes a step, and stays in the second cache level until it is placed. Longer
@@ -140,43 +141,17 @@ INLINE size_t list_group(const struct view *view, const struct block *block, uin
     return count;
 }
 
-#ifdef HAVE_X86_KERNELS
-/* For `steps`, a multiple of 16, of flagged entries of 4 bytes. The processor loads each aligned
- * lane whole, as load_entry() asks, which the thread sanitizer cannot know. */
-__attribute__((no_sanitize("thread"))) TARGET_AVX512 static size_t
-list_avx512(const uint32_t *first_entry, bool s_pass, uint32_t steps, struct batch *batch)
-{
-    const __m512i lanes = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
-    const __m512i order = s_pass ? _mm512_sub_epi32(_mm512_set1_epi32(15), lanes) : lanes;
-    size_t count = 0;
-    for (uint32_t step = 0; step < steps; step += 16) {
-        const __m512i entries = _mm512_permutexvar_epi32(
-            order, *(const __m512i_u *)(s_pass ? first_entry - step - 15 : first_entry + step));
-        const __mmask16 chosen = s_pass ? _mm512_movepi32_mask(entries)
-                                        : _mm512_cmpgt_epi32_mask(entries, _mm512_setzero_si512());
-        const __m512i numbers = _mm512_add_epi32(lanes, _mm512_set1_epi32((int)step));
-        const __m512i listed = _mm512_mask_compress_epi32(entries, chosen, entries);
-        _mm512_storeu_si512(batch->steps + count,
-                            _mm512_mask_compress_epi32(numbers, chosen, numbers));
-        _mm512_storeu_si512(batch->entries + count,
-                            _mm512_cvtepu32_epi64(_mm512_castsi512_si256(listed)));
-        _mm512_storeu_si512(batch->entries + count + 8,
-                            _mm512_cvtepu32_epi64(_mm512_extracti64x4_epi64(listed, 1)));
-        count += count_ones(chosen);
-    }
-    return count;
-}
-#endif
-
 INLINE size_t list_candidates(enum cpu_level cpu, const struct view *view, struct block block)
 {
     size_t count = 0;
     uint32_t step = 0;
 #ifdef HAVE_X86_KERNELS
     if (cpu == CPU_AVX512 && view->shape.flagged && view->shape.entry_shift == 2) {
+        struct batch *batch = block.scratch;
         step = (uint32_t)block.count / 16 * 16;
-        count = list_avx512((const void *)address(view->sa, mirror(view, block.first)),
-                            view->shape.s_pass, step, block.scratch);
+        count =
+            ck_list_candidates_avx512((const void *)address(view->sa, mirror(view, block.first)),
+                                      view->shape.s_pass, step, batch->steps, batch->entries);
     }
 #else
     (void)cpu;

@@ -183,7 +183,7 @@ TARGET_AVX512 static void to_predecessors_avx512(struct item_format format, cons
 TARGET_AVX512 static void split_avx512(uint64_t *items, size_t count, uint8_t bound,
                                        uint64_t *upper)
 {
-    const __m512i least = _mm512_set1_epi64((long long)((uint64_t)bound << 56));
+    const __m512i least = _mm512_slli_epi64(_mm512_set1_epi64(bound), 56);
     size_t moved = 0;
     size_t k = 0;
     while (k + 32 <= count) {
