@@ -30,12 +30,13 @@ bool ck_lcp_minima(struct job *job, const struct vector *lcp, uint64_t rows, siz
                             .block_rows = block_rows,
                             .blocks = blocks,
                             .of_block = ck_table_allocate(job, blocks, sizeof *minima->of_block)};
+    struct survey survey = {job, minima};
     return minima->of_block &&
            ck_share(job, (struct loop){.items = rows,
                                        .block_size = block_rows,
                                        .scratch_size = block_rows * sizeof(uint64_t),
                                        .work = survey_block,
-                                       .context = &(struct survey){job, minima}}) &&
+                                       .context = &survey}) &&
            ck_table_gather(job, minima->of_block, blocks, sizeof *minima->of_block);
 }
 
