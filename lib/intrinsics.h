@@ -9,20 +9,14 @@
 #include <immintrin.h>
 #include <string.h>
 
-/* These stand in for intrinsics that older compilers lack: _mm_loadu_si32 and _mm_storeu_si32 came
- * with GCC 11, whose first releases compile the load wrongly, and _mm256_loadu2_m128i with 10. */
+/* These stand in for intrinsics that older compilers lack: _mm_loadu_si32 came with GCC 11, whose
+ * first releases compile it wrongly, and _mm256_loadu2_m128i with 10. */
 
 static inline __m128i load_vector32(const void *from)
 {
     int lane;
     memcpy(&lane, from, sizeof lane);
     return _mm_cvtsi32_si128(lane);
-}
-
-static inline void store_vector32(void *to, __m128i vector)
-{
-    const int lane = _mm_cvtsi128_si32(vector);
-    memcpy(to, &lane, sizeof lane);
 }
 
 TARGET_AVX2 static inline __m256i load_halves(const void *low, const void *high)

@@ -50,8 +50,8 @@ DEFINE_ADVANCE(advance_avx2, TARGET_AVX2, advance_singly)
 /* ---- AVX-512: eight lanes at a time ----
  *
  * Above, an edge takes about 95 instructions, and those cost more than its cache misses. Here only
- * the loads go lane by lane, since gathers are no faster. The lanes form two squads, so that the
- * lines of one arrive while the other computes:
+ * the loads go lane by lane. The lanes form two squads, so that the lines of one arrive while the
+ * other computes:
  *
  *     first squad     look up  | step | read edges | aim | prefetch |
  *     second squad    prefetch |                         | look up  | step | read edges | aim */
